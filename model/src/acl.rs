@@ -1,0 +1,155 @@
+//! The simplified model: a group holds one level, on all repositories or on chosen ones.
+
+use std::{collections::BTreeSet, fmt, str::FromStr};
+
+use serde::{Serialize, Serializer, ser::SerializeStruct};
+
+use crate::{
+    Effect, RepositoryName, Statement,
+    catalog::{self, REPOSITORY, Role},
+    policy::{self, PolicyError, StatementDraft},
+    words,
+};
+
+/// lakeFS addresses a group's ACL as a policy whose name starts with this.
+pub const POLICY_PREFIX: &str = "ACL(_-_)";
+
+/// Each repository becomes two resources of one statement.
+pub const MAX_REPOSITORIES: usize = policy::MAX_LIST_LENGTH / 2;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+pub enum Level {
+    Read,
+    Write,
+    Super,
+    Admin,
+}
+
+impl Level {
+    pub const ALL: [Self; 4] = [Self::Read, Self::Write, Self::Super, Self::Admin];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Read => "Read",
+            Self::Write => "Write",
+            Self::Super => "Super",
+            Self::Admin => "Admin",
+        }
+    }
+
+    pub fn description(self) -> &'static str {
+        self.role().map_or("", |role| &role.description)
+    }
+
+    fn role(self) -> Option<&'static Role> {
+        catalog::lakefs().roles.iter().find(|role| role.name.as_str() == self.name())
+    }
+}
+
+impl FromStr for Level {
+    type Err = AclError;
+
+    fn from_str(name: &str) -> Result<Self, AclError> {
+        Self::ALL.into_iter().find(|level| level.name() == name).ok_or_else(|| AclError::UnknownLevel(name.to_owned()))
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Scope {
+    All,
+    /// Empty means no repositories, never all.
+    Only(BTreeSet<RepositoryName>),
+}
+
+impl Scope {
+    /// The repositories chosen by name; none for [`Scope::All`].
+    pub fn named(&self) -> impl Iterator<Item = &RepositoryName> {
+        match self {
+            Self::All => None,
+            Self::Only(repositories) => Some(repositories),
+        }
+        .into_iter()
+        .flatten()
+    }
+}
+
+impl fmt::Display for Scope {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::All => formatter.write_str("all repositories"),
+            Self::Only(repositories) if repositories.is_empty() => formatter.write_str("no repositories"),
+            Self::Only(repositories) => formatter.write_str(&words::list(repositories, "and")),
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum AclError {
+    #[error("“{0}” is not a level: use Read, Write, Super or Admin")]
+    UnknownLevel(String),
+    #[error("Admin applies everywhere and cannot be limited to chosen repositories")]
+    ScopedAdmin,
+    #[error("a scope can name at most {MAX_REPOSITORIES} repositories")]
+    TooManyRepositories,
+    #[error(transparent)]
+    Expansion(#[from] PolicyError),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Acl {
+    level: Level,
+    scope: Scope,
+    statements: Vec<Statement>,
+}
+
+impl Acl {
+    pub fn new(level: Level, scope: Scope) -> Result<Self, AclError> {
+        let role = level.role().ok_or_else(|| AclError::UnknownLevel(level.name().to_owned()))?;
+        let resource: Vec<String> = match &scope {
+            Scope::All => vec!["*".to_owned()],
+            Scope::Only(_) if level == Level::Admin => return Err(AclError::ScopedAdmin),
+            Scope::Only(names) if names.len() > MAX_REPOSITORIES => return Err(AclError::TooManyRepositories),
+            Scope::Only(names) => names
+                .iter()
+                .flat_map(|name| catalog::lakefs().scope.iter().map(|template| template.replace(REPOSITORY, name)))
+                .collect(),
+        };
+        let scoped = (!resource.is_empty() && !role.scoped.is_empty()).then(|| StatementDraft {
+            effect: Effect::Allow,
+            action: role.scoped.clone(),
+            resource,
+            condition: Default::default(),
+        });
+        let drafts: Vec<_> = scoped.into_iter().chain(role.global.iter().cloned()).collect();
+        Ok(Self { level, scope, statements: policy::compile(&drafts)? })
+    }
+
+    pub fn level(&self) -> Level {
+        self.level
+    }
+
+    pub fn scope(&self) -> &Scope {
+        &self.scope
+    }
+
+    pub fn statements(&self) -> &[Statement] {
+        &self.statements
+    }
+}
+
+impl fmt::Display for Acl {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{} on {}", self.level.name(), self.scope)
+    }
+}
+
+/// The shape of lakeFS's ACL object.
+impl Serialize for Acl {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut fields = serializer.serialize_struct("Acl", 3)?;
+        fields.serialize_field("permission", &self.level)?;
+        fields.serialize_field("all_repositories", &(self.scope == Scope::All))?;
+        fields.serialize_field("repositories", &self.scope.named().collect::<Vec<_>>())?;
+        fields.end()
+    }
+}

@@ -1,0 +1,123 @@
+//! Resource names (ARNs), and the patterns that statements match them with.
+
+use std::borrow::Cow;
+
+use crate::{Name, Pattern, catalog};
+
+/// Stands for the name of the user whose request is being decided.
+pub const USER_VARIABLE: &str = "${user}";
+
+/// `arn:lakefs:SERVICE:REGION:ACCOUNT:PATH`. The region plays no part in matching.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Arn<'a> {
+    pub service: &'a str,
+    pub account: &'a str,
+    pub path: &'a str,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum ArnError {
+    #[error("it must be “*” or an ARN such as arn:lakefs:fs:::repository/sales")]
+    Malformed,
+    #[error("its second field must be “lakefs”")]
+    ForeignPartition,
+    #[error("it names no service in its third field")]
+    NoService,
+    #[error("it names nothing after its fifth colon")]
+    NoPath,
+    #[error("{USER_VARIABLE} may only stand after its fifth colon")]
+    MisplacedVariable,
+}
+
+impl<'a> Arn<'a> {
+    pub fn parse(text: &'a str) -> Result<Self, ArnError> {
+        let mut fields = text.splitn(6, ':');
+        let [Some("arn"), Some(partition), Some(service), Some(_region), Some(account), Some(path)] =
+            std::array::from_fn(|_| fields.next())
+        else {
+            return Err(ArnError::Malformed);
+        };
+        match (service, path) {
+            _ if partition != catalog::lakefs().partition => Err(ArnError::ForeignPartition),
+            ("", _) => Err(ArnError::NoService),
+            (_, "") => Err(ArnError::NoPath),
+            _ => Ok(Self { service, account, path }),
+        }
+    }
+}
+
+/// One resource of a statement.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct ResourcePattern {
+    text: Box<str>,
+    /// `None` for `*`, the only pattern that also matches what is not an ARN.
+    arn: Option<ArnPattern>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct ArnPattern {
+    pub service: Box<str>,
+    pub account: Box<str>,
+    pub path: Pattern,
+    names_user: bool,
+}
+
+impl ArnPattern {
+    pub fn path_for(&self, user: &str) -> Cow<'_, Pattern> {
+        if self.names_user {
+            Cow::Owned(Pattern::new(&self.path.as_str().replace(USER_VARIABLE, user)))
+        } else {
+            Cow::Borrowed(&self.path)
+        }
+    }
+}
+
+impl ResourcePattern {
+    pub fn parse(text: &str) -> Result<Self, ArnError> {
+        if text == "*" {
+            return Ok(Self { text: text.into(), arn: None });
+        }
+        let Arn { service, account, path } = Arn::parse(text)?;
+        // Names may contain colons, so the variable anywhere else would let a name shift the fields.
+        if text.strip_suffix(path).is_some_and(|head| head.contains(USER_VARIABLE)) {
+            return Err(ArnError::MisplacedVariable);
+        }
+        let names_user = path.contains(USER_VARIABLE);
+        let arn = ArnPattern { service: service.into(), account: account.into(), path: Pattern::new(path), names_user };
+        Ok(Self { text: text.into(), arn: Some(arn) })
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.text
+    }
+
+    pub(crate) fn arn(&self) -> Option<&ArnPattern> {
+        self.arn.as_ref()
+    }
+
+    /// `resource` is `None` when the request's resource is `*` or otherwise no ARN.
+    pub fn matches(&self, user: &Name, resource: Option<&Arn>) -> bool {
+        let Some(pattern) = &self.arn else { return true };
+        resource.is_some_and(|resource| {
+            *pattern.service == *resource.service
+                && *pattern.account == *resource.account
+                && pattern.path_for(user).matches(resource.path)
+        })
+    }
+}
+
+pub fn user(name: &str) -> String {
+    format!("arn:lakefs:auth:::user/{name}")
+}
+
+pub fn group(name: &str) -> String {
+    format!("arn:lakefs:auth:::group/{name}")
+}
+
+pub fn policy(name: &str) -> String {
+    format!("arn:lakefs:auth:::policy/{name}")
+}
+
+pub fn repository(name: &str) -> String {
+    format!("arn:lakefs:fs:::repository/{name}")
+}

@@ -1,0 +1,158 @@
+//! Conditions on a statement, and the facts about a request that they test.
+
+use std::{collections::BTreeMap, net::IpAddr};
+
+use ipnet::IpNet;
+
+use crate::Pattern;
+
+pub const SOURCE_IP: &str = "SourceIp";
+
+/// What is known about a request besides its action and resource.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Context(BTreeMap<String, String>);
+
+impl Context {
+    pub fn from_address(address: IpAddr) -> Self {
+        Self::from_iter([(SOURCE_IP.to_owned(), address.to_canonical().to_string())])
+    }
+}
+
+impl FromIterator<(String, String)> for Context {
+    fn from_iter<I: IntoIterator<Item = (String, String)>>(entries: I) -> Self {
+        Self(entries.into_iter().collect())
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Operator {
+    IpAddress,
+    NotIpAddress,
+    StringLike,
+    StringNotLike,
+}
+
+impl Operator {
+    pub const ALL: [Self; 4] = [Self::IpAddress, Self::NotIpAddress, Self::StringLike, Self::StringNotLike];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::IpAddress => "IpAddress",
+            Self::NotIpAddress => "NotIpAddress",
+            Self::StringLike => "StringLike",
+            Self::StringNotLike => "StringNotLike",
+        }
+    }
+
+    pub fn words(self) -> &'static str {
+        match self {
+            Self::IpAddress => "is in",
+            Self::NotIpAddress => "is outside",
+            Self::StringLike => "matches",
+            Self::StringNotLike => "does not match",
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum ConditionError {
+    #[error("“{0}” is not a condition operator: use IpAddress, NotIpAddress, StringLike or StringNotLike")]
+    UnknownOperator(String),
+    #[error("the condition on “{0}” lists no values")]
+    NoValues(String),
+    #[error("“{0}” is not an IP address or a range such as 192.0.2.0/24")]
+    BadAddress(String),
+}
+
+/// A request's address could not be read, so a condition on it is neither true nor false.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct UnreadableAddress;
+
+/// One operator applied to one key. Its values are alternatives.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Condition {
+    operator: Operator,
+    key: String,
+    values: Vec<String>,
+    test: Test,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+enum Test {
+    Networks(Vec<IpNet>),
+    Patterns(Vec<Pattern>),
+}
+
+impl std::str::FromStr for Operator {
+    type Err = ConditionError;
+
+    fn from_str(name: &str) -> Result<Self, ConditionError> {
+        let known = Self::ALL.into_iter().find(|operator| operator.name() == name);
+        known.ok_or_else(|| ConditionError::UnknownOperator(name.to_owned()))
+    }
+}
+
+impl Condition {
+    pub fn new(operator: Operator, key: &str, values: &[String]) -> Result<Self, ConditionError> {
+        if values.is_empty() {
+            return Err(ConditionError::NoValues(key.to_owned()));
+        }
+        let test = match operator {
+            Operator::IpAddress | Operator::NotIpAddress => {
+                Test::Networks(values.iter().map(|value| parse_network(value)).collect::<Result<_, _>>()?)
+            }
+            Operator::StringLike | Operator::StringNotLike => {
+                Test::Patterns(values.iter().map(|value| Pattern::new(value)).collect())
+            }
+        };
+        Ok(Self { operator, key: key.to_owned(), values: values.to_vec(), test })
+    }
+
+    pub fn operator(&self) -> Operator {
+        self.operator
+    }
+
+    pub fn key(&self) -> &str {
+        &self.key
+    }
+
+    pub fn values(&self) -> &[String] {
+        &self.values
+    }
+
+    /// As in lakeFS and unlike AWS, a missing key makes the negated operators false too.
+    pub(crate) fn holds(&self, context: &Context) -> Result<bool, UnreadableAddress> {
+        let Some(value) = context.0.get(&self.key) else { return Ok(false) };
+        let is_listed = match &self.test {
+            Test::Networks(_) if value.is_empty() => return Ok(false),
+            Test::Networks(networks) => {
+                let address = value.parse::<IpAddr>().map_err(|_| UnreadableAddress)?.to_canonical();
+                networks.iter().any(|network| network.contains(&address))
+            }
+            Test::Patterns(patterns) => patterns.iter().any(|pattern| pattern.matches(value)),
+        };
+        Ok(is_listed == matches!(self.operator, Operator::IpAddress | Operator::StringLike))
+    }
+}
+
+/// Reads an address or a range. IPv4 written as IPv6 (`::ffff:192.0.2.7`) is the IPv4 address.
+pub fn parse_network(text: &str) -> Result<IpNet, ConditionError> {
+    const MAPPED_PREFIX: u8 = 96;
+    let bad = || ConditionError::BadAddress(text.to_owned());
+    let (address, prefix) = match text.trim().split_once('/') {
+        Some((address, prefix)) => (address, Some(prefix)),
+        None => (text.trim(), None),
+    };
+    // The standard parser is the strict one: it refuses `010.0.0.1`, which some programs read as octal.
+    let address: IpAddr = address.parse().map_err(|_| bad())?;
+    let network = match prefix {
+        Some(prefix) => format!("{address}/{prefix}").parse().map_err(|_| bad())?,
+        None => IpNet::from(address),
+    };
+    match network.prefix_len().checked_sub(MAPPED_PREFIX) {
+        Some(length) if address.to_canonical().is_ipv4() => {
+            IpNet::new(address.to_canonical(), length).map_err(|_| bad())
+        }
+        _ => Ok(network),
+    }
+}

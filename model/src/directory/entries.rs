@@ -1,0 +1,81 @@
+//! The things that a directory holds.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use crate::{Acl, Name, Statement, Timestamp, arn, paging::Search};
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct User {
+    /// Tells this user from an earlier one of the same name.
+    pub id: i64,
+    pub name: Name,
+    pub display_name: String,
+    pub email: String,
+    pub disabled: bool,
+    pub created_at: Timestamp,
+}
+
+impl User {
+    pub fn is_found_by(&self, search: &Search) -> bool {
+        search.finds(&self.name) || search.finds(&self.display_name) || search.finds(&self.email)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct Group {
+    pub name: Name,
+    pub description: String,
+    pub acl: Option<Acl>,
+    /// One of the four groups named after a level, whose permission cannot be changed.
+    pub fixed: bool,
+    pub created_at: Timestamp,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct Policy {
+    pub name: Name,
+    pub description: String,
+    #[serde(rename = "statement")]
+    pub statements: Vec<Statement>,
+    pub built_in: bool,
+    /// The store's revision at the last edit. An edit that started from another one is refused.
+    pub revision: i64,
+    pub created_at: Timestamp,
+    pub updated_at: Timestamp,
+}
+
+/// Who a policy is attached to.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Holder {
+    User(Name),
+    Group(Name),
+}
+
+impl Holder {
+    pub fn name(&self) -> &Name {
+        let (Self::User(name) | Self::Group(name)) = self;
+        name
+    }
+
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::User(_) => "user",
+            Self::Group(_) => "group",
+        }
+    }
+
+    pub fn arn(&self) -> String {
+        match self {
+            Self::User(name) => arn::user(name),
+            Self::Group(name) => arn::group(name),
+        }
+    }
+}
+
+impl fmt::Display for Holder {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{} “{}”", self.kind(), self.name())
+    }
+}

@@ -1,0 +1,83 @@
+//! The one function that decides: deny wins, no match refuses, and order is irrelevant.
+
+use crate::{Acl, Context, Effect, Name, Statement, arn::Arn};
+
+#[derive(Debug, Clone, Copy)]
+pub struct Request<'a> {
+    pub action: &'a str,
+    pub resource: &'a str,
+    pub context: &'a Context,
+}
+
+/// Statements that a user holds, with the path by which they arrive.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Holding<'a> {
+    /// `None` when attached to the user directly.
+    pub group: Option<&'a Name>,
+    pub source: Source<'a>,
+    pub statements: &'a [Statement],
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Source<'a> {
+    Policy(&'a Name),
+    Acl(&'a Acl),
+}
+
+/// A statement that settled a decision.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Reason<'a> {
+    pub holding: Holding<'a>,
+    /// Index into the holding's statements.
+    pub statement: usize,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Decision<'a> {
+    Allowed(Vec<Reason<'a>>),
+    Denied(Vec<Reason<'a>>),
+    /// No statement matches.
+    NotGranted,
+    /// A condition tests an address that the request gives in an unreadable form. A deny might hinge on it.
+    UnreadableAddress,
+    /// The user is unknown or disabled.
+    NoSuchUser,
+}
+
+impl Decision<'_> {
+    pub fn is_allowed(&self) -> bool {
+        matches!(self, Self::Allowed(_))
+    }
+}
+
+pub fn evaluate<'a>(user: &Name, holdings: impl IntoIterator<Item = Holding<'a>>, request: &Request) -> Decision<'a> {
+    let resource = Arn::parse(request.resource).ok();
+    let (mut allows, mut denies) = (Vec::new(), Vec::new());
+    for holding in holdings {
+        for (index, statement) in holding.statements.iter().enumerate() {
+            // Conditions come first, as in lakeFS: an unreadable address refuses whatever the statement is about.
+            let mut applies = true;
+            for condition in statement.conditions() {
+                let Ok(holds) = condition.holds(request.context) else { return Decision::UnreadableAddress };
+                applies &= holds;
+            }
+            if applies
+                && statement.names_action(request.action)
+                && statement.resources().iter().any(|pattern| pattern.matches(user, resource.as_ref()))
+            {
+                let reasons = match statement.effect() {
+                    Effect::Allow => &mut allows,
+                    Effect::Deny => &mut denies,
+                };
+                reasons.push(Reason { holding, statement: index });
+            }
+        }
+    }
+    if !denies.is_empty() {
+        Decision::Denied(denies)
+    } else if !allows.is_empty() {
+        Decision::Allowed(allows)
+    } else {
+        Decision::NotGranted
+    }
+}

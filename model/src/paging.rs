@@ -1,0 +1,102 @@
+//! Cutting a sorted collection into pages. Every list is in bytewise order of its names.
+
+use std::{borrow::Borrow, ops::Bound};
+
+use imbl::{OrdMap, OrdSet};
+
+use crate::fold_case;
+
+pub const MAX_AMOUNT: usize = 1000;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct ListQuery {
+    /// Only names that start with this, case and all.
+    pub prefix: String,
+    /// Only entries that contain this, in any case.
+    pub search: String,
+    /// Only names after this one.
+    pub after: String,
+    pub amount: usize,
+}
+
+impl Default for ListQuery {
+    fn default() -> Self {
+        Self { prefix: String::new(), search: String::new(), after: String::new(), amount: 50 }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Page<T> {
+    pub items: Vec<T>,
+    /// The `after` of the next page; `None` on the last.
+    pub next: Option<String>,
+    /// The `after` of the page before; `None` on the first.
+    pub previous: Option<String>,
+}
+
+impl<T> Page<T> {
+    pub fn filter_map<U>(self, convert: impl FnMut(T) -> Option<U>) -> Page<U> {
+        Page { items: self.items.into_iter().filter_map(convert).collect(), next: self.next, previous: self.previous }
+    }
+
+    pub fn map<U>(self, mut convert: impl FnMut(T) -> U) -> Page<U> {
+        self.filter_map(|item| Some(convert(item)))
+    }
+}
+
+/// A search text, ready to be tried on many entries.
+pub struct Search(String);
+
+impl Search {
+    pub fn new(text: &str) -> Self {
+        Self(fold_case(text.trim()))
+    }
+
+    pub fn finds(&self, text: &str) -> bool {
+        self.0.is_empty() || fold_case(text).contains(&self.0)
+    }
+}
+
+type Range<'a> = (Bound<&'a str>, Bound<&'a str>);
+
+/// A collection whose names can be walked in order from any point.
+pub trait Sorted {
+    type Key: Borrow<str>;
+
+    fn between<'a>(&'a self, range: Range) -> impl DoubleEndedIterator<Item = &'a Self::Key>;
+
+    /// One page of the names that `keep` accepts. `keep` applies the search, as it knows which texts an entry has.
+    fn page(&self, query: &ListQuery, keep: impl Fn(&Self::Key, &Search) -> bool) -> Page<&Self::Key> {
+        let (prefix, after) = (query.prefix.as_str(), query.after.as_str());
+        let (amount, search) = (query.amount.clamp(1, MAX_AMOUNT), Search::new(&query.search));
+        let has_prefix = |key: &&Self::Key| (*key).borrow().starts_with(prefix);
+        let is_kept = |key: &&Self::Key| keep(key, &search);
+        let cursor = |key: &Self::Key| key.borrow().to_owned();
+
+        let start = if after < prefix { Bound::Included(prefix) } else { Bound::Excluded(after) };
+        let mut later = self.between((start, Bound::Unbounded)).take_while(has_prefix).filter(is_kept);
+        let items: Vec<_> = later.by_ref().take(amount).collect();
+        let next = later.next().and(items.last()).map(|key| cursor(key));
+
+        let mut earlier =
+            self.between((Bound::Unbounded, Bound::Included(after))).rev().take_while(has_prefix).filter(is_kept);
+        let previous = earlier.next().map(|_| earlier.nth(amount - 1).map(cursor).unwrap_or_default());
+        Page { items, next, previous }
+    }
+}
+
+impl<K: Ord + Clone + Borrow<str>> Sorted for OrdSet<K> {
+    type Key = K;
+
+    fn between<'a>(&'a self, range: Range) -> impl DoubleEndedIterator<Item = &'a K> {
+        self.range::<_, str>(range)
+    }
+}
+
+impl<K: Ord + Clone + Borrow<str>, V: Clone> Sorted for OrdMap<K, V> {
+    type Key = K;
+
+    fn between<'a>(&'a self, range: Range) -> impl DoubleEndedIterator<Item = &'a K> {
+        self.range::<_, str>(range).map(|(key, _)| key)
+    }
+}

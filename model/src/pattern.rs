@@ -1,0 +1,53 @@
+//! Wildcard patterns: `*` is any run of characters, `?` is exactly one, and nothing else is special.
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Pattern {
+    text: Box<str>,
+    /// Bytes before the first wildcard. Most mismatches are found by comparing these alone.
+    literal_length: usize,
+}
+
+impl Pattern {
+    pub fn new(text: &str) -> Self {
+        Self { text: text.into(), literal_length: text.find(['*', '?']).unwrap_or(text.len()) }
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.text
+    }
+
+    pub fn is_literal(&self) -> bool {
+        self.literal_length == self.text.len()
+    }
+
+    pub fn matches(&self, text: &str) -> bool {
+        let Some((literal, wild)) = self.text.split_at_checked(self.literal_length) else { return false };
+        text.strip_prefix(literal).is_some_and(|rest| match wild {
+            "" => rest.is_empty(),
+            "*" => true,
+            _ => scan(wild, rest),
+        })
+    }
+}
+
+/// Only the latest `*` is ever retried, which bounds the work by pattern length times text length.
+fn scan(pattern: &str, text: &str) -> bool {
+    let (mut pattern, mut text) = (pattern.chars(), text.chars());
+    let mut retry = None;
+    loop {
+        match pattern.next() {
+            Some('*') => {
+                retry = Some((pattern.clone(), text.clone()));
+                continue;
+            }
+            Some(wanted) if text.next().is_some_and(|found| wanted == '?' || wanted == found) => continue,
+            None if text.as_str().is_empty() => return true,
+            _ => {}
+        }
+        let Some((after_star, rest)) = &mut retry else { return false };
+        if rest.next().is_none() {
+            return false;
+        }
+        (pattern, text) = (after_star.clone(), rest.clone());
+    }
+}

@@ -1,0 +1,46 @@
+//! Policies, from text to checked statements: a [`StatementDraft`] is whatever was typed, a [`Statement`] is valid.
+
+mod document;
+mod lint;
+mod statement;
+mod summary;
+
+pub use document::{Conditions, MAX_DOCUMENT_BYTES, StatementDraft, read, to_text};
+pub use lint::{Finding, Severity, lint, warnings};
+pub use statement::{Effect, MAX_LIST_LENGTH, Statement, StatementError};
+pub use summary::{Summary, describe_resource};
+
+const MAX_STATEMENTS: usize = 500;
+
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum PolicyError {
+    #[error("line {line}, column {column}: {message}")]
+    Syntax { line: usize, column: usize, message: String },
+    #[error("a policy can be at most {} KiB of JSON", MAX_DOCUMENT_BYTES / 1024)]
+    TooLarge,
+    #[error("a policy needs at least one statement")]
+    NoStatements,
+    #[error("a policy can have at most {MAX_STATEMENTS} statements")]
+    TooManyStatements,
+    #[error("statement {}: {error}", index + 1)]
+    Statement { index: usize, error: StatementError },
+}
+
+/// Reads and checks a policy document.
+pub fn parse(text: &str) -> Result<Vec<Statement>, PolicyError> {
+    compile(&read(text)?)
+}
+
+pub fn compile(drafts: &[StatementDraft]) -> Result<Vec<Statement>, PolicyError> {
+    check_length(drafts)?;
+    let check = |(index, draft)| Statement::new(draft).map_err(|error| PolicyError::Statement { index, error });
+    drafts.iter().enumerate().map(check).collect()
+}
+
+fn check_length(drafts: &[StatementDraft]) -> Result<(), PolicyError> {
+    match drafts.len() {
+        0 => Err(PolicyError::NoStatements),
+        length if length > MAX_STATEMENTS => Err(PolicyError::TooManyStatements),
+        _ => Ok(()),
+    }
+}

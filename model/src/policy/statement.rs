@@ -1,0 +1,145 @@
+//! A checked statement. Invalid ones cannot be built, so the evaluator never meets one.
+
+use serde::{Deserialize, Serialize, Serializer};
+
+use super::{Conditions, StatementDraft};
+use crate::{
+    Pattern,
+    arn::{ArnError, ResourcePattern},
+    catalog,
+    condition::{Condition, ConditionError},
+    words,
+};
+
+/// The most actions, resources or condition values in one statement.
+pub const MAX_LIST_LENGTH: usize = 2000;
+const MAX_TEXT_BYTES: usize = 2048;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Effect {
+    Allow,
+    Deny,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum StatementError {
+    #[error("it needs at least one {0}")]
+    Missing(&'static str),
+    #[error("it can have at most {MAX_LIST_LENGTH} {0}s")]
+    TooMany(&'static str),
+    #[error("each {0} can be at most {MAX_TEXT_BYTES} bytes long")]
+    TooLong(&'static str),
+    #[error("no {0} can contain control characters")]
+    ControlCharacter(&'static str),
+    #[error("the action “{0}” must be a service and a name, such as fs:ReadObject or fs:*")]
+    MalformedAction(String),
+    #[error("the action “{0}” must belong to one of the services {services}", services = words::list(&catalog::lakefs().services, "or"))]
+    UnknownService(String),
+    #[error("the resource “{0}” is not valid: {1}")]
+    Resource(String, ArnError),
+    #[error(transparent)]
+    Condition(#[from] ConditionError),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Statement {
+    effect: Effect,
+    actions: Box<[Pattern]>,
+    resources: Box<[ResourcePattern]>,
+    conditions: Box<[Condition]>,
+}
+
+impl Statement {
+    pub fn new(draft: &StatementDraft) -> Result<Self, StatementError> {
+        check_list("action", &draft.action)?;
+        check_list("resource", &draft.resource)?;
+        let resource =
+            |text: &String| ResourcePattern::parse(text).map_err(|error| StatementError::Resource(text.clone(), error));
+        Ok(Self {
+            effect: draft.effect,
+            actions: draft.action.iter().map(|action| parse_action(action)).collect::<Result<_, _>>()?,
+            resources: draft.resource.iter().map(resource).collect::<Result<_, _>>()?,
+            conditions: parse_conditions(&draft.condition)?.into(),
+        })
+    }
+
+    pub fn effect(&self) -> Effect {
+        self.effect
+    }
+
+    pub fn actions(&self) -> &[Pattern] {
+        &self.actions
+    }
+
+    pub fn resources(&self) -> &[ResourcePattern] {
+        &self.resources
+    }
+
+    /// All of these must hold.
+    pub fn conditions(&self) -> &[Condition] {
+        &self.conditions
+    }
+
+    pub fn names_action(&self, action: &str) -> bool {
+        self.actions.iter().any(|pattern| pattern.matches(action))
+    }
+
+    pub fn to_draft(&self) -> StatementDraft {
+        let mut condition = Conditions::new();
+        for one in &self.conditions {
+            let keys = condition.entry(one.operator().name().to_owned()).or_default();
+            keys.insert(one.key().to_owned(), one.values().to_vec());
+        }
+        StatementDraft {
+            effect: self.effect,
+            action: self.actions.iter().map(|action| action.as_str().to_owned()).collect(),
+            resource: self.resources.iter().map(|resource| resource.as_str().to_owned()).collect(),
+            condition,
+        }
+    }
+}
+
+impl Serialize for Statement {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.to_draft().serialize(serializer)
+    }
+}
+
+fn check_list(what: &'static str, texts: &[String]) -> Result<(), StatementError> {
+    if texts.is_empty() {
+        Err(StatementError::Missing(what))
+    } else if texts.len() > MAX_LIST_LENGTH {
+        Err(StatementError::TooMany(what))
+    } else if texts.iter().any(|text| text.len() > MAX_TEXT_BYTES) {
+        Err(StatementError::TooLong(what))
+    } else if texts.iter().any(|text| text.contains(char::is_control)) {
+        Err(StatementError::ControlCharacter(what))
+    } else {
+        Ok(())
+    }
+}
+
+fn parse_action(text: &str) -> Result<Pattern, StatementError> {
+    match text.split_once(':') {
+        Some((service, name)) if !name.is_empty() && !name.contains(':') => {
+            let is_known = catalog::lakefs().services.iter().any(|known| known == service);
+            if is_known { Ok(Pattern::new(text)) } else { Err(StatementError::UnknownService(text.to_owned())) }
+        }
+        _ => Err(StatementError::MalformedAction(text.to_owned())),
+    }
+}
+
+fn parse_conditions(operators: &Conditions) -> Result<Vec<Condition>, StatementError> {
+    let mut conditions = Vec::new();
+    for (operator, keys) in operators {
+        let operator = operator.parse()?;
+        for (key, values) in keys {
+            check_list("condition key", std::slice::from_ref(key))?;
+            let condition = Condition::new(operator, key, values)?;
+            check_list("condition value", values)?;
+            conditions.push(condition);
+        }
+    }
+    Ok(conditions)
+}

@@ -1,0 +1,96 @@
+//! A statement in plain words.
+
+use super::{
+    Effect, Statement,
+    lint::{applies_to, kinds_touched},
+};
+use crate::{
+    arn::{self, USER_VARIABLE},
+    catalog::{self, Kind, Part},
+    condition::{Condition, SOURCE_IP},
+    words,
+};
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Summary {
+    pub effect: Effect,
+    /// Such as "list and read objects". Leaves out actions that cannot apply to the statement's resources.
+    pub what: Vec<String>,
+    pub on: Vec<String>,
+    pub when: Vec<String>,
+}
+
+impl Summary {
+    pub fn of(statement: &Statement) -> Self {
+        let kinds = kinds_touched(statement.resources());
+        let all = &catalog::lakefs().actions;
+        let actions: Vec<_> =
+            all.iter().filter(|action| statement.names_action(&action.name) && applies_to(action, &kinds)).collect();
+        let what = match actions.len() {
+            0 => vec!["no known action".to_owned()],
+            length if length == all.len() => vec!["every action".to_owned()],
+            _ => words::phrases(&actions),
+        };
+        Self {
+            effect: statement.effect(),
+            what,
+            on: statement.resources().iter().map(|resource| describe_resource(resource.as_str())).collect(),
+            when: statement.conditions().iter().map(describe_condition).collect(),
+        }
+    }
+}
+
+/// A resource pattern in words, or as it is when it fits no kind of resource.
+pub fn describe_resource(pattern: &str) -> String {
+    if pattern == arn::user(USER_VARIABLE) {
+        return "their own account".to_owned();
+    }
+    match pattern.strip_prefix(&arn::repository("")).map(|rest| (rest, rest.strip_suffix("/*"))) {
+        Some(("*", _)) => "every repository and all inside it".to_owned(),
+        Some((_, Some("*"))) => "all inside every repository".to_owned(),
+        Some((_, Some(name))) if !name.contains('/') => format!("all inside {name}"),
+        _ => catalog::lakefs()
+            .kinds
+            .iter()
+            .find_map(|kind| describe_as(kind, pattern))
+            .unwrap_or_else(|| pattern.to_owned()),
+    }
+}
+
+fn describe_as(kind: &Kind, pattern: &str) -> Option<String> {
+    let (mut rest, mut values) = (pattern, Vec::new());
+    for part in kind.parts() {
+        let (name, length) = match part {
+            Part::Text(text) => {
+                rest = rest.strip_prefix(text)?;
+                continue;
+            }
+            Part::Segment(name) => (name, rest.find('/').unwrap_or(rest.len())),
+            Part::Rest(name) => (name, rest.len()),
+        };
+        let (value, after) = rest.split_at_checked(length)?;
+        values.push((format!("{{{name}}}"), value));
+        rest = after;
+    }
+    if !rest.is_empty() {
+        return None;
+    }
+    // "object * in *" reads better as "any object in any repository".
+    let mut spoken: Vec<String> = Vec::new();
+    for word in kind.words.split(' ') {
+        match values.iter().find(|(placeholder, _)| placeholder == word) {
+            Some((placeholder, "*")) => match spoken.last().map(String::as_str) {
+                Some("in" | "of") => spoken.push(format!("any {}", placeholder.trim_matches(['{', '}']))),
+                _ => spoken.insert(0, "any".to_owned()),
+            },
+            Some((_, value)) => spoken.push((*value).to_owned()),
+            None => spoken.push(word.to_owned()),
+        }
+    }
+    Some(spoken.join(" "))
+}
+
+fn describe_condition(condition: &Condition) -> String {
+    let key = if condition.key() == SOURCE_IP { "the caller's address" } else { condition.key() };
+    format!("{key} {} {}", condition.operator().words(), words::list(condition.values(), "or"))
+}

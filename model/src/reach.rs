@@ -1,0 +1,218 @@
+//! What a user's statements add up to, repository by repository. Conditions count on the cautious side.
+
+use std::collections::BTreeSet;
+
+use crate::{
+    Effect, Name, Statement,
+    arn::ResourcePattern,
+    catalog::{self, Access, Action, Kind, REPOSITORY},
+    resource_set::ResourceSet,
+};
+
+/// The most repositories that a [`Reach`] describes.
+const MAX_PLACES: usize = 200;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Coverage {
+    None,
+    /// On some resources, or under some conditions. Also the answer when the patterns are too odd to tell.
+    Partial,
+    Full,
+}
+
+impl Coverage {
+    fn of_all(parts: impl IntoIterator<Item = Self>) -> Self {
+        parts.into_iter().reduce(|a, b| if a == b { a } else { Self::Partial }).unwrap_or(Self::None)
+    }
+}
+
+/// A user's statements, one resource at a time.
+struct Rules<'a> {
+    user: &'a Name,
+    rules: Vec<(&'a Statement, &'a ResourcePattern)>,
+}
+
+impl<'a> Rules<'a> {
+    fn new(user: &'a Name, statements: impl IntoIterator<Item = &'a Statement>) -> Self {
+        let each_resource = |statement: &'a Statement| statement.resources().iter().map(move |one| (statement, one));
+        Self { user, rules: statements.into_iter().flat_map(each_resource).collect() }
+    }
+
+    fn coverage(&self, action: &Action, resources: &ResourceSet) -> Coverage {
+        let extent = |effect| {
+            let mut extent = Coverage::None;
+            for (statement, pattern) in &self.rules {
+                if statement.effect() == effect
+                    && statement.names_action(&action.name)
+                    && resources.is_touched_by(pattern, self.user)
+                {
+                    if statement.conditions().is_empty() && resources.is_covered_by(pattern, self.user) {
+                        return Coverage::Full;
+                    }
+                    extent = Coverage::Partial;
+                }
+            }
+            extent
+        };
+        match (extent(Effect::Allow), extent(Effect::Deny)) {
+            (Coverage::None, _) | (_, Coverage::Full) => Coverage::None,
+            (Coverage::Full, Coverage::None) => Coverage::Full,
+            _ => Coverage::Partial,
+        }
+    }
+
+    /// Judges each action by its usual kind of resource; access to its other kinds alone is partial.
+    fn abilities(&self, set_of: impl Fn(&Kind) -> Option<ResourceSet>) -> Abilities {
+        let catalog = catalog::lakefs();
+        let judge = |action: &'static Action| {
+            let mut coverages = catalog.kinds_of(action).map(|kind| Some(self.coverage(action, &set_of(kind)?)));
+            let coverage = match coverages.next()?? {
+                Coverage::None if coverages.flatten().any(|other| other != Coverage::None) => Coverage::Partial,
+                usual => usual,
+            };
+            Some((action, coverage))
+        };
+        Abilities(catalog.actions.iter().filter_map(judge).collect())
+    }
+
+    /// The repository names, or patterns of them, that the rules mention.
+    fn repositories(&self) -> Vec<Option<String>> {
+        self.rules.iter().map(|(_, pattern)| repository_of(pattern, self.user)).collect()
+    }
+}
+
+fn repository_of(pattern: &ResourcePattern, user: &Name) -> Option<String> {
+    let resource = pattern.as_str().replace(crate::arn::USER_VARIABLE, user);
+    catalog::lakefs().kinds.iter().find_map(|kind| {
+        let (before, _) = kind.template.split_once(REPOSITORY)?;
+        Some(resource.strip_prefix(before)?.split('/').next()?.to_owned())
+    })
+}
+
+fn is_one_name(repository: &str) -> bool {
+    !repository.contains(['*', '?'])
+}
+
+/// Whether these statements allow every `auth:` action on everything it applies to, always.
+pub fn administers_access<'a>(user: &'a Name, statements: impl IntoIterator<Item = &'a Statement>) -> bool {
+    let (catalog, rules) = (catalog::lakefs(), Rules::new(user, statements));
+    let actions = catalog.actions.iter().filter(|action| action.access == Access::Administer);
+    let mut checks = actions.flat_map(|action| catalog.kinds_of(action).map(move |kind| (action, kind))).peekable();
+    checks.peek().is_some()
+        && checks.all(|(action, kind)| rules.coverage(action, &ResourceSet::of(kind)) == Coverage::Full)
+}
+
+/// Whether these statements might allow `action` on some resource.
+pub fn allows_anywhere<'a>(user: &'a Name, statements: impl IntoIterator<Item = &'a Statement>, action: &str) -> bool {
+    let (catalog, rules) = (catalog::lakefs(), Rules::new(user, statements));
+    catalog.actions.iter().filter(|known| known.name == action).any(|action| {
+        catalog.kinds_of(action).any(|kind| rules.coverage(action, &ResourceSet::of(kind)) != Coverage::None)
+    })
+}
+
+/// How far each action is allowed in one place.
+#[derive(Debug, Clone)]
+pub struct Abilities(Vec<(&'static Action, Coverage)>);
+
+impl Abilities {
+    pub fn actions(&self, wanted: Coverage) -> Vec<&'static Action> {
+        self.0.iter().filter(|(_, coverage)| *coverage == wanted).map(|(action, _)| *action).collect()
+    }
+
+    /// The classes of action that are allowed at all.
+    pub fn classes(&self) -> Vec<(Access, Coverage)> {
+        let coverage_of = |access| {
+            Coverage::of_all(self.0.iter().filter(|(action, _)| action.access == access).map(|(_, coverage)| *coverage))
+        };
+        let classes = Access::ALL.into_iter().map(|access| (access, coverage_of(access)));
+        classes.filter(|(_, coverage)| *coverage != Coverage::None).collect()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.iter().all(|(_, coverage)| *coverage == Coverage::None)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Place {
+    Repository(String),
+    /// Repositories that fit a pattern and are not listed by name.
+    Matching(String),
+    /// Every repository that is not listed by name.
+    Others,
+}
+
+#[derive(Debug, Clone)]
+pub struct Reach {
+    /// A place with no abilities is listed only as an exception to a wider one.
+    pub places: Vec<(Place, Abilities)>,
+    /// How many more places there are than `places` describes.
+    pub omitted: usize,
+    /// What the user may do to their own account, such as managing keys.
+    pub own_account: Abilities,
+    /// What lies outside any repository: administration and storage.
+    pub elsewhere: Abilities,
+}
+
+impl Reach {
+    pub fn of<'a>(user: &'a Name, statements: impl IntoIterator<Item = &'a Statement>) -> Self {
+        let all = Rules::new(user, statements);
+        let repositories = all.repositories();
+        // A rule about one named repository shows in that repository's row and in no other.
+        let rules_for = |name: &str| {
+            let applies =
+                |other: &Option<String>| other.as_deref().is_none_or(|other| other == name || !is_one_name(other));
+            let rules = all.rules.iter().zip(&repositories).filter(|(_, other)| applies(other));
+            Rules { user, rules: rules.map(|(rule, _)| *rule).collect() }
+        };
+        let describe = |name: &str| {
+            rules_for(name)
+                .abilities(|kind| kind.is_in_repository().then(|| ResourceSet::narrowed(kind, "repository", name)))
+        };
+
+        let mentioned: BTreeSet<&str> =
+            repositories.iter().flatten().map(String::as_str).filter(|name| *name != "*").collect();
+        let place =
+            |name: &str| if is_one_name(name) { Place::Repository(name.into()) } else { Place::Matching(name.into()) };
+        let mut places: Vec<_> = mentioned.iter().take(MAX_PLACES).map(|name| (place(name), describe(name))).collect();
+        places.sort_by(|(a, _), (b, _)| a.cmp(b));
+
+        // What a pattern such as `team-*` allows has its own row, and says nothing about the other repositories.
+        let is_general = |(statement, _): &(&Statement, _), name: &Option<String>| match name.as_deref() {
+            None | Some("*") => true,
+            Some(name) => !is_one_name(name) && statement.effect() == Effect::Deny,
+        };
+        let general = all.rules.iter().zip(&repositories).filter(|(rule, name)| is_general(rule, name));
+        let general = Rules { user, rules: general.map(|(rule, _)| *rule).collect() };
+        let others = general.abilities(|kind| kind.is_in_repository().then(|| ResourceSet::of(kind)));
+
+        let wider: Vec<_> = places
+            .iter()
+            .filter_map(|(place, abilities)| match place {
+                Place::Matching(pattern) if !abilities.is_empty() => Some(crate::Pattern::new(pattern)),
+                _ => None,
+            })
+            .collect();
+        places.retain(|(place, abilities)| {
+            let is_exception = matches!(place, Place::Repository(name) if wider.iter().any(|wide| wide.matches(name)));
+            !abilities.is_empty() || !others.is_empty() || is_exception
+        });
+        if !others.is_empty() {
+            places.push((Place::Others, others));
+        }
+
+        // Rules that name the user alone describe their own account, not their power over others.
+        let own_arn = crate::arn::user(crate::arn::USER_VARIABLE);
+        let beyond_own = all
+            .rules
+            .iter()
+            .filter(|(statement, pattern)| statement.effect() == Effect::Deny || pattern.as_str() != own_arn);
+        let beyond_own = Rules { user, rules: beyond_own.copied().collect() };
+        Self {
+            places,
+            omitted: mentioned.len().saturating_sub(MAX_PLACES),
+            own_account: all.abilities(|kind| (kind.name == "user").then(|| ResourceSet::narrowed(kind, "user", user))),
+            elsewhere: beyond_own.abilities(|kind| (!kind.is_in_repository()).then(|| ResourceSet::of(kind))),
+        }
+    }
+}

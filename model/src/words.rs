@@ -1,0 +1,40 @@
+//! Small pieces of English that summaries and messages share.
+
+use std::fmt::Display;
+
+use crate::catalog::Action;
+
+/// "a", "a and b", "a, b and c".
+pub fn list(items: impl IntoIterator<Item = impl Display>, conjunction: &str) -> String {
+    let items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
+    match items.split_last() {
+        Some((last, [])) => last.clone(),
+        Some((last, rest)) => format!("{} {conjunction} {last}", rest.join(", ")),
+        None => String::new(),
+    }
+}
+
+/// "1 key", "2 keys".
+pub fn count(number: usize, one: &str, many: &str) -> String {
+    format!("{number} {}", if number == 1 { one } else { many })
+}
+
+pub fn capitalize(text: &str) -> String {
+    let mut characters = text.chars();
+    characters.next().map(|first| first.to_uppercase().chain(characters).collect()).unwrap_or_default()
+}
+
+/// An error message, which starts in lower case and has no full stop, as a sentence.
+pub fn sentence(message: &str) -> String {
+    format!("{}{}", capitalize(message), if message.ends_with(['.', '?']) { "" } else { "." })
+}
+
+/// One phrase for each subject, such as "list, read and write objects". Expects the catalog's order.
+pub fn phrases(actions: &[&Action]) -> Vec<String> {
+    actions
+        .chunk_by(|a, b| a.subject == b.subject)
+        .filter_map(|same| {
+            Some(format!("{} {}", list(same.iter().map(|action| &action.verb), "and"), same.first()?.subject))
+        })
+        .collect()
+}
