@@ -1,0 +1,107 @@
+//! What can go wrong, in the user's words. Messages are one line, start in lower case and hold no secret.
+
+use std::{fmt, sync::Arc};
+
+use sea_orm::DbErr;
+use weir_model::{Name, directory::Policy, words};
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("{message}")]
+    Invalid { field: &'static str, message: String },
+    #[error("you are not signed in, or your session has ended")]
+    Unauthenticated,
+    #[error("those credentials are not right, or the account is disabled")]
+    WrongCredentials,
+    #[error("this link has expired or has already been used")]
+    DeadLink,
+    #[error("{0}")]
+    Refused(Refusal),
+    #[error("there is no {kind} named {}", words::list(names.iter().map(|name| format!("“{name}”")), "or"))]
+    NotFound { kind: &'static str, names: Vec<String> },
+    #[error("a {kind} named “{existing}” already exists{}", if *exactly { "" } else { ", and names must differ by more than case" })]
+    Taken { kind: &'static str, existing: String, exactly: bool },
+    #[error("this would leave nobody who can sign in and administer access: make another administrator first")]
+    LockOut,
+    #[error("someone else changed the policy “{}” while you were editing it", .0.name)]
+    StalePolicy(Arc<Policy>),
+    /// The request is sound, but the state of the store does not allow it.
+    #[error("{0}")]
+    Conflict(String),
+    #[error("too many failed attempts: try again in {}", words::count(usize::try_from(*seconds).unwrap_or(0).div_ceil(60), "minute", "minutes"))]
+    Throttled { seconds: i64 },
+    #[error("too many people are signing in at once: try again in a moment")]
+    Busy,
+    /// The cause is for the log, not for the caller.
+    #[error("the database failed to answer; the server's log has the cause")]
+    Storage(#[from] DbErr),
+    #[error("an internal error occurred; the server's log has the cause")]
+    Internal(#[source] Box<dyn std::error::Error + Send + Sync>),
+}
+
+impl Error {
+    pub fn invalid(field: &'static str, cause: impl fmt::Display) -> Self {
+        Self::Invalid { field, message: cause.to_string() }
+    }
+
+    pub fn not_found(kind: &'static str, name: &str) -> Self {
+        Self::NotFound { kind, names: vec![name.to_owned()] }
+    }
+
+    pub fn internal(cause: impl fmt::Display) -> Self {
+        Self::Internal(cause.to_string().into())
+    }
+
+    pub(crate) fn taken(kind: &'static str, wanted: &Name, existing: &Name) -> Self {
+        Self::Taken { kind, existing: existing.to_string(), exactly: wanted == existing }
+    }
+}
+
+/// The first thing that a caller was not allowed to do.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Refusal {
+    pub action: String,
+    pub resource: String,
+    /// A deny applies, as opposed to no allow.
+    pub denied: bool,
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let Self { action, resource, denied } = self;
+        let verdict = if *denied { "a policy denies you" } else { "you have not been granted" };
+        write!(formatter, "{verdict} {action} on {resource}")
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum OpenError {
+    #[error("cannot connect to the database: {0}")]
+    Connect(String),
+    #[error(
+        "this store was written by a newer Weir (it has the migration “{0}”): run that version or a later one. \
+         Nothing was changed"
+    )]
+    NewerStore(String),
+    #[error(
+        "this store was made with another secret key: set WEIR_SECRET_KEY to that key, or put its secret.key file back \
+         in the data folder. Nothing was changed"
+    )]
+    WrongKey,
+    #[error("cannot read or upgrade the store: {0}")]
+    Storage(#[from] DbErr),
+    #[error("cannot load the store: {0}")]
+    Load(String),
+}
+
+impl From<Error> for OpenError {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Storage(cause) => Self::Storage(cause),
+            Error::Internal(cause) => Self::Load(cause.to_string()),
+            other => Self::Load(other.to_string()),
+        }
+    }
+}

@@ -1,0 +1,48 @@
+//! Checks on what callers send.
+
+use weir_model::{Name, directory::Registry};
+
+use crate::{Error, Result};
+
+const MAX_TEXT_CHARACTERS: usize = 1000;
+
+/// A name that is valid, and that nothing in `registry` has in any case.
+pub(crate) fn free_name<T>(kind: &'static str, text: &str, registry: &Registry<T>) -> Result<Name> {
+    let name = Name::new(text).map_err(|cause| Error::invalid("name", cause))?;
+    match registry.lookalike(&name) {
+        Some(existing) => Err(Error::taken(kind, &name, existing)),
+        None => Ok(name),
+    }
+}
+
+/// A description or the like: one line, which may be empty.
+pub(crate) fn line(field: &'static str, text: &str) -> Result<String> {
+    let (text, label) = (text.trim(), field.replace('_', " "));
+    if text.chars().count() > MAX_TEXT_CHARACTERS {
+        Err(Error::invalid(field, format!("the {label} can have at most {MAX_TEXT_CHARACTERS} characters")))
+    } else if text.contains(char::is_control) {
+        Err(Error::invalid(field, format!("the {label} cannot contain line breaks or control characters")))
+    } else {
+        Ok(text.to_owned())
+    }
+}
+
+/// The existing names among `texts`, each once. Fails, naming them, if any are unknown.
+pub(crate) fn existing_names<T>(kind: &'static str, texts: &[String], registry: &Registry<T>) -> Result<Vec<Name>> {
+    let (mut names, mut unknown) = (Vec::new(), Vec::new());
+    for text in texts {
+        match Name::new(text).ok().filter(|name| registry.get(name).is_some()) {
+            Some(name) => names.push(name),
+            None => unknown.push(text.clone()),
+        }
+    }
+    if texts.is_empty() {
+        return Err(Error::invalid("names", format!("choose at least one {kind}")));
+    }
+    if !unknown.is_empty() {
+        return Err(Error::NotFound { kind, names: unknown });
+    }
+    names.sort();
+    names.dedup();
+    Ok(names)
+}

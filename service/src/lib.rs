@@ -1,0 +1,83 @@
+//! Every operation of Weir, with its permission check, transaction and audit entry. Nothing here knows HTTP.
+//!
+//! Operations are methods of [`Actor`], which only signing in yields. An operation reaches the data through
+//! `Actor::read` or `Actor::write`, and both take what it [`needs`]; a write is committed with its audit entry.
+
+mod actor;
+mod audit;
+mod error;
+mod input;
+pub mod needs;
+mod operations;
+mod secrets;
+mod sign_in;
+mod store;
+mod throttle;
+
+use std::{
+    sync::Arc,
+    time::{SystemTime, UNIX_EPOCH},
+};
+
+pub use actor::{Actor, Client};
+pub use error::{Error, OpenError, Refusal, Result};
+pub use operations::*;
+pub use secrets::{MIN_PASSWORD_CHARACTERS, SecretKey, random_token};
+pub use sign_in::{SESSION_IDLE_SECONDS, SESSION_LIFETIME_SECONDS, SignIn};
+pub use store::{AccessKey, Database, KeyStatus};
+use weir_model::Timestamp;
+
+pub const MINUTE: i64 = 60;
+pub const HOUR: i64 = 60 * MINUTE;
+pub const DAY: i64 = 24 * HOUR;
+
+/// Tells the time. Tests and the demo bring their own.
+pub type Clock = Arc<dyn Fn() -> Timestamp + Send + Sync>;
+
+pub fn system_time() -> Timestamp {
+    let elapsed = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+    Timestamp::try_from(elapsed.as_secs()).unwrap_or(Timestamp::MAX)
+}
+
+pub struct Settings {
+    pub database: Database,
+    pub secret_key: SecretKey,
+    pub clock: Clock,
+}
+
+impl Settings {
+    pub fn new(database: Database, secret_key: SecretKey) -> Self {
+        Self { database, secret_key, clock: Arc::new(system_time) }
+    }
+}
+
+/// An open store. Cheap to clone.
+#[derive(Clone)]
+pub struct Service {
+    store: Arc<store::Store>,
+}
+
+impl Service {
+    /// Connects, and creates or upgrades the schema. A store that is refused is left untouched.
+    pub async fn open(settings: Settings) -> Result<Self, OpenError> {
+        Ok(Self { store: Arc::new(store::Store::open(settings).await?) })
+    }
+
+    pub fn now(&self) -> Timestamp {
+        self.store.now()
+    }
+
+    /// Takes in what other processes have written.
+    pub async fn catch_up(&self) -> Result<()> {
+        self.store.catch_up().await
+    }
+
+    /// Deletes expired sessions, links and throttling counts. They are refused on sight, so this only frees space.
+    pub async fn sweep(&self) -> Result<()> {
+        self.store.sweep().await
+    }
+
+    pub async fn close(&self) -> Result<()> {
+        Ok(self.store.database.close_by_ref().await?)
+    }
+}

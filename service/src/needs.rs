@@ -1,0 +1,116 @@
+//! What each operation requires of its caller. The console asks the same functions what to offer.
+
+use weir_model::{acl::POLICY_PREFIX, arn, directory::Holder};
+
+/// Actions on resources, all of which must be allowed.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Needs(pub(crate) Vec<(&'static str, String)>);
+
+impl Needs {
+    fn and(mut self, other: Self) -> Self {
+        self.0.extend(other.0);
+        self
+    }
+}
+
+fn one(action: &'static str, resource: impl Into<String>) -> Needs {
+    Needs(vec![(action, resource.into())])
+}
+
+/// For what concerns only the caller, such as their own sessions.
+pub(crate) fn signed_in() -> Needs {
+    Needs(Vec::new())
+}
+
+macro_rules! single_action {
+    ($($function:ident: $action:literal on $resource:path;)*) => {$(
+        pub fn $function(name: &str) -> Needs {
+            one($action, $resource(name))
+        }
+    )*};
+}
+
+single_action! {
+    read_user: "auth:ReadUser" on arn::user;
+    create_user: "auth:CreateUser" on arn::user;
+    edit_user: "auth:CreateUser" on arn::user;
+    delete_user: "auth:DeleteUser" on arn::user;
+    disable_user: "auth:DeleteUser" on arn::user;
+
+    list_keys: "auth:ListCredentials" on arn::user;
+    read_key: "auth:ReadCredentials" on arn::user;
+    create_key: "auth:CreateCredentials" on arn::user;
+    activate_key: "auth:CreateCredentials" on arn::user;
+    revoke_key: "auth:DeleteCredentials" on arn::user;
+    deactivate_key: "auth:DeleteCredentials" on arn::user;
+    set_password: "auth:CreateCredentials" on arn::user;
+
+    read_group: "auth:ReadGroup" on arn::group;
+    create_group: "auth:CreateGroup" on arn::group;
+    edit_group: "auth:CreateGroup" on arn::group;
+    delete_group: "auth:DeleteGroup" on arn::group;
+    add_members: "auth:AddGroupMember" on arn::group;
+    remove_member: "auth:RemoveGroupMember" on arn::group;
+
+    read_policy: "auth:ReadPolicy" on arn::policy;
+    create_policy: "auth:CreatePolicy" on arn::policy;
+    update_policy: "auth:UpdatePolicy" on arn::policy;
+    delete_policy: "auth:DeletePolicy" on arn::policy;
+
+    list_repository: "fs:ListRepositories" on arn::repository;
+    read_repository: "fs:ReadRepository" on arn::repository;
+}
+
+pub fn list_users() -> Needs {
+    one("auth:ListUsers", "*")
+}
+
+pub fn list_groups() -> Needs {
+    one("auth:ListGroups", "*")
+}
+
+pub fn list_policies() -> Needs {
+    one("auth:ListPolicies", "*")
+}
+
+pub fn manage_repositories() -> Needs {
+    one("auth:ManageRepositories", "*")
+}
+
+/// Enabling brings back keys and access, so being able to create users is not enough.
+pub fn enable_user(name: &str) -> Needs {
+    disable_user(name).and(create_user(name))
+}
+
+/// Rotating a key, or moving its expiry, both gives and takes a credential.
+pub fn change_key(user: &str) -> Needs {
+    create_key(user).and(revoke_key(user))
+}
+
+pub fn read_holder(holder: &Holder) -> Needs {
+    match holder {
+        Holder::User(name) => read_user(name),
+        Holder::Group(name) => read_group(name),
+    }
+}
+
+pub fn attach_policy(holder: &Holder) -> Needs {
+    one("auth:AttachPolicy", holder.arn())
+}
+
+pub fn detach_policy(holder: &Holder) -> Needs {
+    one("auth:DetachPolicy", holder.arn())
+}
+
+pub fn read_acl(group: &str) -> Needs {
+    read_group(group).and(read_policy(&format!("{POLICY_PREFIX}{group}")))
+}
+
+pub fn set_acl(group: &str) -> Needs {
+    let policy = format!("{POLICY_PREFIX}{group}");
+    read_group(group).and(one("auth:AttachPolicy", arn::policy(&policy))).and(update_policy(&policy))
+}
+
+pub fn join_groups(groups: &[String]) -> Needs {
+    groups.iter().map(|group| add_members(group)).fold(signed_in(), Needs::and)
+}

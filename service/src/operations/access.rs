@@ -1,0 +1,93 @@
+//! What one user holds, where it comes from, and what it adds up to.
+
+use std::{collections::BTreeMap, sync::Arc};
+
+use weir_model::{Acl, Name, Source, Statement, directory::Policy, reach::Reach};
+
+use crate::{Actor, Result, needs, store::Snapshot};
+
+#[derive(Debug, Clone)]
+pub struct Access {
+    pub is_administrator: bool,
+    pub groups: Vec<Membership>,
+    /// Levels first, then each policy once.
+    pub held: Vec<Held>,
+    pub reach: Reach,
+}
+
+#[derive(Debug, Clone)]
+pub struct Membership {
+    pub group: Name,
+    pub description: String,
+    pub acl: Option<Acl>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Held {
+    pub source: HeldSource,
+    /// Attached to the user themselves.
+    pub direct: bool,
+    pub through: Vec<Name>,
+}
+
+#[derive(Debug, Clone)]
+pub enum HeldSource {
+    Acl(Acl),
+    Policy(Arc<Policy>),
+}
+
+impl HeldSource {
+    pub fn statements(&self) -> &[Statement] {
+        match self {
+            Self::Acl(acl) => acl.statements(),
+            Self::Policy(policy) => &policy.statements,
+        }
+    }
+}
+
+impl Actor {
+    pub fn access_of(&self, user: &str) -> Result<Access> {
+        describe(&*self.read(needs::read_user(user))?, user)
+    }
+
+    pub fn own_access(&self) -> Result<Access> {
+        describe(&*self.read(needs::signed_in())?, self.own_name()?)
+    }
+
+    /// Whether the caller may perform `action` on anything at all, so that a console can leave out useless buttons.
+    pub fn may_ever(&self, action: &str) -> bool {
+        let (Ok(view), Some(user)) = (self.read(needs::signed_in()), self.user()) else { return self.user().is_none() };
+        weir_model::reach::allows_anywhere(&user.name, view.directory.statements_of(&user.name), action)
+    }
+}
+
+fn describe(snapshot: &Snapshot, user: &str) -> Result<Access> {
+    let (directory, user) = (&snapshot.directory, snapshot.user(user)?);
+    let (mut held, mut policies) = (Vec::new(), BTreeMap::new());
+    for holding in directory.holdings(&user.name) {
+        let through = Vec::from_iter(holding.group.cloned());
+        match holding.source {
+            Source::Acl(acl) => held.push(Held { source: HeldSource::Acl(acl.clone()), direct: false, through }),
+            Source::Policy(name) => {
+                let source = HeldSource::Policy(snapshot.policy(name)?);
+                let entry = policies.entry(name).or_insert(Held { source, direct: false, through: Vec::new() });
+                entry.direct |= through.is_empty();
+                entry.through.extend(through);
+            }
+        }
+    }
+    held.extend(policies.into_values());
+    let groups = directory.groups_of(&user.name).iter().filter_map(|name| directory.groups().get(name));
+    Ok(Access {
+        is_administrator: directory.is_administrator(&user.name),
+        groups: groups
+            .map(|group| Membership {
+                group: group.name.clone(),
+                description: group.description.clone(),
+                acl: group.acl.clone(),
+            })
+            .collect(),
+        reach: Reach::of(&user.name, held.iter().flat_map(|held| held.source.statements())),
+        held,
+    })
+}

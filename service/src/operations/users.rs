@@ -1,0 +1,168 @@
+use std::{collections::HashMap, sync::Arc};
+
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
+use weir_model::{
+    Name, Timestamp,
+    directory::{Change, Holder, User},
+    paging::{ListQuery, Page},
+};
+
+use super::account::end_sessions_and_links;
+use crate::{
+    Actor, Error, Result,
+    actor::View,
+    audit::Entry,
+    input, needs,
+    secrets::random,
+    store::{Write, tables::users},
+};
+
+#[derive(Debug, Clone, Default)]
+pub struct Profile {
+    pub display_name: String,
+    pub email: String,
+}
+
+impl Profile {
+    fn checked(&self) -> Result<Self> {
+        let email = input::line("email", &self.email)?;
+        if !email.is_empty()
+            && !email.split_once('@').is_some_and(|(local, host)| !local.is_empty() && !host.is_empty())
+        {
+            return Err(Error::invalid("email", format!("“{email}” is not an e-mail address")));
+        }
+        Ok(Self { display_name: input::line("display_name", &self.display_name)?, email })
+    }
+}
+
+/// A user with what lists show. A part is `None` when the caller may not see it.
+#[derive(Debug, Clone)]
+pub struct UserSummary {
+    pub user: Arc<User>,
+    pub groups: Option<Vec<Name>>,
+    pub keys: Option<usize>,
+    pub has_password: bool,
+    pub last_active_at: Option<Timestamp>,
+}
+
+/// What goes with a user who is deleted or disabled.
+#[derive(Debug, Clone)]
+pub struct UserFootprint {
+    pub keys: usize,
+    pub groups: usize,
+    pub policies: usize,
+    /// Why the caller cannot delete or disable this user.
+    pub obstacle: Option<&'static str>,
+}
+
+impl Actor {
+    pub fn list_users(&self, query: &ListQuery) -> Result<Page<Arc<User>>> {
+        Ok(self.read(needs::list_users())?.directory.users().page(query, User::is_found_by).map(Arc::clone))
+    }
+
+    pub async fn list_user_summaries(&self, query: &ListQuery) -> Result<Page<UserSummary>> {
+        let view = self.read(needs::list_users())?;
+        let page = view.directory.users().page(query, User::is_found_by);
+        let activity = last_activity(&view, page.items.iter().map(|user| user.name.to_string()).collect()).await?;
+        Ok(page.map(|user| summarize(&view, user.clone(), &activity)))
+    }
+
+    pub async fn user_summary(&self, name: &str) -> Result<UserSummary> {
+        let view = self.read(needs::read_user(name))?;
+        let user = view.user(name)?;
+        Ok(summarize(&view, user, &last_activity(&view, vec![name.to_owned()]).await?))
+    }
+
+    pub fn user_footprint(&self, name: &str) -> Result<UserFootprint> {
+        let view = self.read(needs::delete_user(name))?;
+        let user = view.user(name)?;
+        let is_last = view.administrator.as_ref() == Some(&user.name)
+            && view.administrators(self.now()).all(|other| *other == user.name);
+        Ok(UserFootprint {
+            keys: view.key_ids_of(name).len(),
+            groups: view.directory.groups_of(name).len(),
+            policies: view.directory.policies_of(&Holder::User(user.name.clone())).len(),
+            obstacle: if is_last { Some("this is the last administrator") } else { self.own_account_obstacle(name) },
+        })
+    }
+
+    pub async fn create_user(&self, name: &str, profile: &Profile) -> Result<Arc<User>> {
+        let mut write = self.write(needs::create_user(name)).await?;
+        let user = add_user(&mut write, name, profile).await?;
+        write.commit(Entry::new("create", "user", name).after(&user)).await?;
+        Ok(user)
+    }
+
+    pub async fn edit_user(&self, name: &str, profile: &Profile) -> Result<()> {
+        let mut write = self.write(needs::edit_user(name)).await?;
+        let (before, Profile { display_name, email }) = (write.user(name)?, profile.checked()?);
+        let after = Arc::new(User { display_name, email, ..(*before).clone() });
+        write.apply(Change::PutUser(after.clone())).await?;
+        write.commit(Entry::new("edit", "user", name).before(&before).after(&after)).await
+    }
+
+    /// Disabling ends the user's sessions and links. Their keys rest until they are enabled again.
+    pub async fn set_user_disabled(&self, name: &str, disabled: bool) -> Result<()> {
+        let mut write = self.write(if disabled { needs::disable_user(name) } else { needs::enable_user(name) }).await?;
+        let before = write.user(name)?;
+        if before.disabled == disabled {
+            return Ok(());
+        }
+        write.apply(Change::PutUser(Arc::new(User { disabled, ..(*before).clone() }))).await?;
+        end_sessions_and_links(&write, name).await?;
+        self.refuse_own_account(&write, name)?;
+        write.commit(Entry::new(if disabled { "disable" } else { "enable" }, "user", name)).await
+    }
+
+    pub async fn delete_user(&self, name: &str) -> Result<()> {
+        let mut write = self.write(needs::delete_user(name)).await?;
+        let user = write.user(name)?;
+        let before = serde_json::json!({
+            "user": user,
+            "groups": Vec::from_iter(write.directory.groups_of(name)),
+            "policies": Vec::from_iter(write.directory.policies_of(&Holder::User(user.name.clone()))),
+            "keys": Vec::from_iter(write.key_ids_of(name)),
+        });
+        write.apply(Change::RemoveUser(user.name.clone())).await?;
+        self.refuse_own_account(&write, name)?;
+        write.commit(Entry::new("delete", "user", name).before(&before)).await
+    }
+
+    fn own_account_obstacle(&self, name: &str) -> Option<&'static str> {
+        (self.is(name) && self.session_id().is_some()).then_some("you cannot delete or disable your own account")
+    }
+
+    /// A lock-out is the more useful thing to hear about, so it is named first.
+    fn refuse_own_account(&self, write: &Write, name: &str) -> Result<()> {
+        match self.own_account_obstacle(name) {
+            Some(obstacle) => write.check_lock_out().and(Err(Error::Conflict(obstacle.to_owned()))),
+            None => Ok(()),
+        }
+    }
+}
+
+pub(super) async fn add_user(write: &mut Write<'_>, name: &str, profile: &Profile) -> Result<Arc<User>> {
+    let name = input::free_name("user", name, write.directory.users())?;
+    let Profile { display_name, email } = profile.checked()?;
+    // 53 bits, so that the id survives JSON in any language.
+    let id = (i64::from_be_bytes(random()?) & ((1 << 53) - 1)).max(1);
+    let user = Arc::new(User { id, name, display_name, email, disabled: false, created_at: write.now });
+    write.apply(Change::PutUser(user.clone())).await?;
+    Ok(user)
+}
+
+async fn last_activity(view: &View<'_>, names: Vec<String>) -> Result<HashMap<String, Timestamp>> {
+    let rows = users::Entity::find().filter(users::Column::Name.is_in(names)).all(view.database()).await?;
+    Ok(rows.into_iter().filter_map(|row| Some((row.name, row.last_active_at?))).collect())
+}
+
+fn summarize(view: &View, user: Arc<User>, activity: &HashMap<String, Timestamp>) -> UserSummary {
+    let name = user.name.as_str();
+    UserSummary {
+        groups: view.allows(needs::read_user(name)).then(|| view.directory.groups_of(name).iter().cloned().collect()),
+        keys: view.allows(needs::list_keys(name)).then(|| view.key_ids_of(name).len()),
+        has_password: view.password_of(name).is_some(),
+        last_active_at: activity.get(name).copied(),
+        user,
+    }
+}

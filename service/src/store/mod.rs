@@ -1,0 +1,94 @@
+//! The database is the truth, and decisions come from a snapshot of it in memory.
+
+mod open;
+mod rows;
+mod snapshot;
+pub(crate) mod tables;
+mod write;
+
+use std::sync::Arc;
+
+use arc_swap::ArcSwap;
+pub use open::Database;
+use sea_orm::{
+    ColumnTrait, ConnectionTrait, DatabaseConnection, DbBackend, EntityTrait, IsolationLevel, QueryFilter,
+    TransactionTrait,
+};
+pub use snapshot::{AccessKey, KeyStatus};
+pub(crate) use snapshot::{Snapshot, Step};
+use tables::{cookies, links, sessions, sign_in_attempts};
+use tokio::sync::Mutex;
+use weir_model::Timestamp;
+pub(crate) use write::Write;
+
+use crate::{Clock, Error, OpenError, Result, Settings, secrets::Secrets, sign_in::is_live};
+
+pub(crate) struct Store {
+    pub database: DatabaseConnection,
+    pub secrets: Secrets,
+    clock: Clock,
+    snapshot: ArcSwap<Snapshot>,
+    /// Held by whoever may replace the snapshot.
+    turn: Mutex<()>,
+}
+
+impl Store {
+    pub async fn open(Settings { database, secret_key, clock }: Settings) -> Result<Self, OpenError> {
+        let (database, secrets) = (open::connect(database).await?, Secrets::new(&secret_key)?);
+        if let Err(refusal) = open::prepare(&database, &secrets, clock()).await {
+            // Closing lets SQLite remove its temporary files. The refusal is what matters, whether or not that works.
+            _ = database.close().await;
+            return Err(refusal);
+        }
+        let store = Self { database, secrets, clock, snapshot: ArcSwap::default(), turn: Mutex::new(()) };
+        store.catch_up().await?;
+        Ok(store)
+    }
+
+    pub fn now(&self) -> Timestamp {
+        (self.clock)()
+    }
+
+    pub fn snapshot(&self) -> Arc<Snapshot> {
+        self.snapshot.load_full()
+    }
+
+    pub async fn catch_up(&self) -> Result<()> {
+        if stored_revision(&self.database).await? == self.snapshot().revision {
+            return Ok(());
+        }
+        let _turn = self.turn.lock().await;
+        // SQLite's transactions always see one moment.
+        let isolation =
+            (self.database.get_database_backend() == DbBackend::Postgres).then_some(IsolationLevel::RepeatableRead);
+        let transaction = self.database.begin_with_config(isolation, None).await?;
+        self.reload_if_behind(&transaction).await?;
+        Ok(transaction.commit().await?)
+    }
+
+    /// The caller holds the turn.
+    async fn reload_if_behind(&self, transaction: &sea_orm::DatabaseTransaction) -> Result<()> {
+        let revision = stored_revision(transaction).await?;
+        if revision != self.snapshot().revision {
+            self.snapshot.store(Arc::new(rows::load(transaction, revision, self.now()).await?));
+        }
+        Ok(())
+    }
+
+    pub async fn sweep(&self) -> Result<()> {
+        let (database, now) = (&self.database, self.now());
+        sessions::Entity::delete_many().filter(is_live(now).not()).exec(database).await?;
+        cookies::Entity::delete_many().filter(cookies::Column::ExpiresAt.lte(now)).exec(database).await?;
+        links::Entity::delete_many().filter(links::Column::ExpiresAt.lte(now)).exec(database).await?;
+        sign_in_attempts::Entity::delete_many()
+            .filter(sign_in_attempts::Column::ResetsAt.lte(now))
+            .exec(database)
+            .await?;
+        Ok(())
+    }
+}
+
+async fn stored_revision(connection: &impl ConnectionTrait) -> Result<i64> {
+    let row = tables::store::Entity::find().one(connection).await?;
+    Ok(row.ok_or_else(|| Error::internal("the table “store” has lost its row"))?.revision)
+}

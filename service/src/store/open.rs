@@ -1,0 +1,121 @@
+//! Connecting to a database and bringing it to today's schema.
+
+use std::{path::PathBuf, sync::Arc, time::Duration};
+
+use sea_orm::{
+    ActiveModelTrait, ConnectOptions, ConnectionTrait, DatabaseConnection, DatabaseTransaction, DbBackend, EntityTrait,
+    IntoActiveModel, SqliteTransactionMode, TransactionOptions, TransactionTrait,
+    sqlx::sqlite::{SqliteJournalMode, SqliteSynchronous},
+};
+use secrecy::{ExposeSecret, SecretString};
+use weir_migrations::{Migrator, MigratorTrait, SchemaManager};
+use weir_model::{
+    Acl, Level, Name, Scope, Timestamp, catalog,
+    directory::{Change, Group, Holder, Policy},
+    policy,
+};
+
+use super::{rows, tables::store};
+use crate::{Error, OpenError, Result, secrets::Secrets};
+
+const LONGEST_WAIT: Duration = Duration::from_secs(10);
+/// "weir" in ASCII.
+const MIGRATION_LOCK: i64 = 0x7765_6972;
+
+#[derive(Debug, Clone)]
+pub enum Database {
+    /// A SQLite file, created if it is missing.
+    File(PathBuf),
+    /// `postgres://…` or `sqlite://…`. Secret, since it may hold a password.
+    Url(SecretString),
+}
+
+pub(super) async fn connect(database: Database) -> Result<DatabaseConnection, OpenError> {
+    let (url, file) = match &database {
+        Database::Url(url) => (url.expose_secret(), None),
+        // The path is set apart from the URL, in which `?` and `%` would mean something.
+        Database::File(path) => ("sqlite://weir.db", Some(path.clone())),
+    };
+    let mut options = ConnectOptions::new(url);
+    options.max_connections(8).acquire_timeout(LONGEST_WAIT).sqlx_logging(false);
+    options.test_before_acquire_if_idle_for(Duration::from_secs(1));
+    options.map_sqlx_sqlite_opts(move |sqlite| {
+        let sqlite = sqlite
+            .create_if_missing(true)
+            .foreign_keys(true)
+            .journal_mode(SqliteJournalMode::Wal)
+            .synchronous(SqliteSynchronous::Full)
+            .busy_timeout(LONGEST_WAIT);
+        match &file {
+            Some(file) => sqlite.filename(file),
+            None => sqlite,
+        }
+    });
+    sea_orm::Database::connect(options).await.map_err(|cause| {
+        // SeaORM quotes a URL that it cannot use, password and all.
+        OpenError::Connect(cause.to_string().replace(url, "…"))
+    })
+}
+
+/// All in one transaction, so that a refusal changes nothing and processes that start together migrate once.
+pub(super) async fn prepare(database: &DatabaseConnection, secrets: &Secrets, now: Timestamp) -> Result<(), OpenError> {
+    let exclusive =
+        TransactionOptions { sqlite_transaction_mode: Some(SqliteTransactionMode::Immediate), ..Default::default() };
+    let transaction = database.begin_with_options(exclusive).await?;
+    if database.get_database_backend() == DbBackend::Postgres {
+        transaction.execute_unprepared(&format!("SELECT pg_advisory_xact_lock({MIGRATION_LOCK})")).await?;
+    }
+
+    let known = Migrator::migrations();
+    for applied in Migrator::get_migration_models(&transaction).await? {
+        if !known.iter().any(|migration| migration.name() == applied.version) {
+            return Err(OpenError::NewerStore(applied.version));
+        }
+    }
+    let is_new = !SchemaManager::new(&transaction).has_table("store").await?;
+    Migrator::up(&transaction, None).await?;
+
+    let key_check = secrets.tag("key check", &[]);
+    if is_new {
+        store::Model { id: 1, revision: 1, key_check }.into_active_model().insert(&transaction).await?;
+        seed(&transaction, now).await?;
+    } else if store::Entity::find().one(&transaction).await?.is_none_or(|row| row.key_check != key_check) {
+        return Err(OpenError::WrongKey);
+    }
+    Ok(transaction.commit().await?)
+}
+
+async fn seed(transaction: &DatabaseTransaction, now: Timestamp) -> Result<()> {
+    let (catalog, mut changes) = (catalog::lakefs(), Vec::new());
+    for built_in in &catalog.policies {
+        changes.push(Change::PutPolicy(Arc::new(Policy {
+            name: built_in.name.clone(),
+            description: built_in.description.clone(),
+            statements: policy::compile(&built_in.statement).map_err(Error::internal)?,
+            built_in: true,
+            revision: 1,
+            created_at: now,
+            updated_at: now,
+        })));
+    }
+    let group = |name: Name, description: &str, acl: Option<Acl>| {
+        let fixed = acl.is_some();
+        Change::PutGroup(Arc::new(Group { name, description: description.to_owned(), acl, fixed, created_at: now }))
+    };
+    for built_in in &catalog.groups {
+        changes.push(group(built_in.name.clone(), &built_in.description, None));
+        changes.extend(built_in.policies.iter().map(|policy| Change::SetAttached {
+            holder: Holder::Group(built_in.name.clone()),
+            policy: policy.clone(),
+            present: true,
+        }));
+    }
+    for level in Level::ALL {
+        let acl = Acl::new(level, Scope::All).map_err(Error::internal)?;
+        changes.push(group(Name::new(level.name()).map_err(Error::internal)?, level.description(), Some(acl)));
+    }
+    for change in changes {
+        rows::save(transaction, &change.into()).await?;
+    }
+    Ok(())
+}

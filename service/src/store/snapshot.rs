@@ -1,0 +1,148 @@
+//! One revision of the store, in memory: the directory, and the credentials that only the server may see.
+
+use std::sync::Arc;
+
+use imbl::{HashMap, OrdMap, OrdSet};
+use serde::Serialize;
+use weir_model::{
+    Directory, Name, Timestamp,
+    directory::{Change, Group, Holder, Policy, User},
+};
+
+use crate::{Error, Result, secrets::PasswordHash};
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct AccessKey {
+    pub id: String,
+    pub user: Name,
+    pub description: String,
+    pub active: bool,
+    pub created_at: Timestamp,
+    pub expires_at: Option<Timestamp>,
+    #[serde(skip)]
+    pub(crate) sealed_secret: String,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum KeyStatus {
+    Active,
+    Inactive,
+    Expired,
+}
+
+impl AccessKey {
+    pub fn status(&self, now: Timestamp) -> KeyStatus {
+        if self.expires_at.is_some_and(|expiry| expiry <= now) {
+            KeyStatus::Expired
+        } else if self.active {
+            KeyStatus::Active
+        } else {
+            KeyStatus::Inactive
+        }
+    }
+}
+
+/// One step of a write.
+#[derive(Debug, Clone)]
+pub(crate) enum Step {
+    Directory(Change),
+    PutKey(Arc<AccessKey>),
+    RemoveKey(Arc<AccessKey>),
+    PutPassword(Name, PasswordHash),
+}
+
+impl From<Change> for Step {
+    fn from(change: Change) -> Self {
+        Self::Directory(change)
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Snapshot {
+    pub revision: i64,
+    pub directory: Directory,
+    /// Someone who could administer access at this revision. Checking them first spares most writes a search.
+    pub administrator: Option<Name>,
+    keys: HashMap<String, Arc<AccessKey>>,
+    key_ids_by_user: OrdMap<Name, OrdSet<String>>,
+    passwords: HashMap<Name, PasswordHash>,
+}
+
+impl Snapshot {
+    pub fn apply(&mut self, step: &Step) {
+        match step {
+            Step::Directory(change) => {
+                if let Change::RemoveUser(name) = change {
+                    self.passwords.remove(name);
+                    for id in &self.key_ids_by_user.remove(name).unwrap_or_default() {
+                        self.keys.remove(id);
+                    }
+                }
+                self.directory.apply(change);
+            }
+            Step::PutKey(key) => {
+                self.key_ids_by_user.entry(key.user.clone()).or_default().insert(key.id.clone());
+                self.keys.insert(key.id.clone(), key.clone());
+            }
+            Step::RemoveKey(key) => {
+                self.key_ids_by_user.entry(key.user.clone()).or_default().remove(&key.id);
+                self.keys.remove(&key.id);
+            }
+            Step::PutPassword(user, hash) => _ = self.passwords.insert(user.clone(), hash.clone()),
+        }
+    }
+
+    pub fn user(&self, name: &str) -> Result<Arc<User>> {
+        self.directory.users().get(name).cloned().ok_or_else(|| Error::not_found("user", name))
+    }
+
+    pub fn group(&self, name: &str) -> Result<Arc<Group>> {
+        self.directory.groups().get(name).cloned().ok_or_else(|| Error::not_found("group", name))
+    }
+
+    pub fn policy(&self, name: &str) -> Result<Arc<Policy>> {
+        self.directory.policies().get(name).cloned().ok_or_else(|| Error::not_found("policy", name))
+    }
+
+    pub fn require_holder(&self, holder: &Holder) -> Result<()> {
+        match holder {
+            Holder::User(name) => self.user(name).map(drop),
+            Holder::Group(name) => self.group(name).map(drop),
+        }
+    }
+
+    pub fn key(&self, id: &str) -> Option<&Arc<AccessKey>> {
+        self.keys.get(id)
+    }
+
+    /// Permission is checked on the user, so another user's key must look absent.
+    pub fn key_of(&self, user: &str, id: &str) -> Result<Arc<AccessKey>> {
+        self.key(id).filter(|key| key.user.as_str() == user).cloned().ok_or_else(|| Error::not_found("key", id))
+    }
+
+    pub fn key_ids_of(&self, user: &str) -> OrdSet<String> {
+        self.key_ids_by_user.get(user).cloned().unwrap_or_default()
+    }
+
+    /// The key, if it is active, has not expired and belongs to an enabled user.
+    pub fn usable_key(&self, id: &str, now: Timestamp) -> Option<&Arc<AccessKey>> {
+        self.key(id)
+            .filter(|key| key.status(now) == KeyStatus::Active && self.directory.enabled_user(&key.user).is_some())
+    }
+
+    pub fn password_of(&self, user: &str) -> Option<&PasswordHash> {
+        self.passwords.get(user)
+    }
+
+    fn can_sign_in(&self, user: &str, now: Timestamp) -> bool {
+        self.password_of(user).is_some() || self.key_ids_of(user).iter().any(|id| self.usable_key(id, now).is_some())
+    }
+
+    /// Administrators who have a way to sign in. One may appear more than once.
+    pub fn administrators(&self, now: Timestamp) -> impl Iterator<Item = &Name> {
+        let known = self.administrator.iter().filter(|name| self.directory.is_administrator(name));
+        // `flat_map` puts off the search until the known one has turned out not to be enough.
+        let searched = std::iter::once(()).flat_map(|()| self.directory.administrators());
+        known.chain(searched).filter(move |name| self.can_sign_in(name, now))
+    }
+}

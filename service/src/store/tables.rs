@@ -1,0 +1,63 @@
+//! The database's rows. `migrations` creates them.
+
+macro_rules! table {
+    ($module:ident = $name:literal, key { $($key:ident: $key_type:ident),+ } $($column:ident: $type:ident $(<$inner:ident>)?),* $(,)?) => {
+        pub mod $module {
+            use sea_orm::entity::prelude::*;
+
+            #[derive(Debug, Clone, PartialEq, Eq, DeriveEntityModel)]
+            #[sea_orm(table_name = $name)]
+            pub struct Model {
+                $(
+                    #[sea_orm(primary_key, auto_increment = false)]
+                    pub $key: $key_type,
+                )+
+                $(pub $column: $type $(<$inner>)?,)*
+            }
+
+            #[derive(Debug, EnumIter, DeriveRelation)]
+            pub enum Relation {}
+
+            impl ActiveModelBehavior for ActiveModel {}
+        }
+    };
+}
+
+table!(store = "store", key { id: i32 } revision: i64, key_check: String);
+
+table!(users = "users", key { name: String }
+    id: i64, display_name: String, email: String, disabled: bool, created_at: i64, last_active_at: Option<i64>);
+
+table!(groups = "groups", key { name: String }
+    description: String, acl_level: Option<String>, acl_all_repositories: bool, acl_repositories: String,
+    fixed: bool, created_at: i64);
+
+table!(policies = "policies", key { name: String }
+    description: String, statements: String, built_in: bool, revision: i64, created_at: i64, updated_at: i64);
+
+table!(repositories = "repositories", key { name: String });
+
+table!(memberships = "memberships", key { group_name: String, user_name: String });
+
+table!(user_policies = "user_policies", key { user_name: String, policy_name: String });
+
+table!(group_policies = "group_policies", key { group_name: String, policy_name: String });
+
+table!(passwords = "passwords", key { user_name: String } hash: String);
+
+table!(access_keys = "access_keys", key { id: String }
+    user_name: String, description: String, sealed_secret: String, active: bool, created_at: i64,
+    expires_at: Option<i64>, last_used_at: Option<i64>);
+
+table!(links = "links", key { token_hash: String } user_name: Option<String>, expires_at: i64);
+
+table!(sessions = "sessions", key { id: String }
+    user_name: String, key_id: Option<String>, address: String, user_agent: String, created_at: i64, last_seen_at: i64);
+
+table!(cookies = "cookies", key { id_hash: String } data: String, expires_at: i64);
+
+table!(sign_in_attempts = "sign_in_attempts", key { bucket: String } count: i64, resets_at: i64);
+
+table!(audit_log = "audit_log", key { id: i64 }
+    at: i64, actor: String, via: String, address: Option<String>, action: String, target_kind: String, target: String,
+    before: Option<String>, after: Option<String>);
