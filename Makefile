@@ -1,0 +1,52 @@
+# Each target first installs what it needs and this machine lacks.
+
+.DEFAULT_GOAL := help
+.PHONY: help setup run demo build dist lint test test-sqlite test-postgres test-browser setup-lint setup-test
+.NOTPARALLEL:
+
+# Fail rather than build a binary with only the plain console.
+export REQUIRE_WASM := 1
+
+TARGET_DIR := $(or $(CARGO_TARGET_DIR),target)
+
+help: ## List these targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-14s %s\n", $$1, $$2 }' Makefile
+
+setup: ## Install what a build needs: a C compiler, Rust and its WebAssembly target
+	@scripts/setup.sh build
+
+setup-lint setup-test: setup-%:
+	@scripts/setup.sh $*
+
+run: setup ## Build and serve; ARGS="..." goes to `weir serve`
+	cargo run --locked --bin weir -- serve $(ARGS)
+
+demo: override ARGS += --demo
+demo: run ## Serve a throw-away sample organisation
+
+build: setup ## Build target/release/weir
+	cargo build --locked --release --bin weir
+
+dist: build ## Pack the release binary and the manual into dist/
+	@scripts/dist.sh "$(TARGET_DIR)/release/weir"
+
+lint: setup-lint ## Check formatting and run the linters
+	cargo fmt --all --check
+	cargo clippy --locked --all-targets -- -D warnings
+	cargo clippy --locked --package weir-frontend -- -D warnings
+	shellcheck .ci/run $$(find . \( -name target -o -name node_modules -o -name '.?*' \) -prune -o -name '*.sh' -print)
+	cd end2end && npm run --silent lint
+
+test: setup-test lint test-sqlite test-postgres test-browser ## Run the linters and every test
+
+test-sqlite: setup ## Run the Rust tests on SQLite
+	env -u TEST_POSTGRES_URL cargo test --locked
+
+test-postgres: setup-test ## Run the service and server tests on a throw-away PostgreSQL
+	scripts/with-postgres.sh cargo test --locked --tests \
+		--config 'target."cfg(all())".runner = "scripts/run-database-tests.sh"'
+
+# --all-targets selects the features that the Rust tests were built with, so the dependencies are not compiled again.
+test-browser: setup-test ## Run Playwright against the debug binary; ARGS="..." goes to `playwright test`
+	cargo build --locked --all-targets
+	binary=$$(cd "$(TARGET_DIR)" && pwd)/debug/weir && cd end2end && WEIR_BIN=$$binary npx playwright test $(ARGS)
