@@ -8,7 +8,7 @@ use sea_orm::{
     sqlx::sqlite::{SqliteJournalMode, SqliteSynchronous},
 };
 use secrecy::{ExposeSecret, SecretString};
-use weir_migrations::{Migrator, MigratorTrait, SchemaManager};
+use weir_migrations::{Migrator, MigratorTrait};
 use weir_model::{
     Acl, Level, Name, Scope, Timestamp, catalog,
     directory::{Change, Group, Holder, Policy},
@@ -66,13 +66,13 @@ pub(super) async fn prepare(database: &DatabaseConnection, secrets: &Secrets, no
         transaction.execute_unprepared(&format!("SELECT pg_advisory_xact_lock({MIGRATION_LOCK})")).await?;
     }
 
-    let known = Migrator::migrations();
-    for applied in Migrator::get_migration_models(&transaction).await? {
+    let (known, history) = (Migrator::migrations(), Migrator::get_migration_models(&transaction).await?);
+    let is_new = history.is_empty();
+    for applied in history {
         if !known.iter().any(|migration| migration.name() == applied.version) {
             return Err(OpenError::NewerStore(applied.version));
         }
     }
-    let is_new = !SchemaManager::new(&transaction).has_table("store").await?;
     Migrator::up(&transaction, None).await?;
 
     let key_check = secrets.tag("key check", &[]);
