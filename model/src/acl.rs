@@ -85,7 +85,7 @@ impl fmt::Display for Scope {
 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub enum AclError {
-    #[error("“{0}” is not a level: use Read, Write, Super or Admin")]
+    #[error("“{}” is not a level: use Read, Write, Super or Admin", words::excerpt(.0))]
     UnknownLevel(String),
     #[error("Admin applies everywhere and cannot be limited to chosen repositories")]
     ScopedAdmin,

@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, net::IpAddr};
 
 use ipnet::IpNet;
 
-use crate::Pattern;
+use crate::{Pattern, words::excerpt};
 
 pub const SOURCE_IP: &str = "SourceIp";
 
@@ -56,11 +56,11 @@ impl Operator {
 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub enum ConditionError {
-    #[error("“{0}” is not a condition operator: use IpAddress, NotIpAddress, StringLike or StringNotLike")]
+    #[error("“{}” is not a condition operator: use IpAddress, NotIpAddress, StringLike or StringNotLike", excerpt(.0))]
     UnknownOperator(String),
     #[error("the condition on “{0}” lists no values")]
     NoValues(String),
-    #[error("“{0}” is not an IP address or a range such as 192.0.2.0/24")]
+    #[error("“{}” is not an IP address or a range such as 192.0.2.0/24", excerpt(.0))]
     BadAddress(String),
 }
 

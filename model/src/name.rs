@@ -6,6 +6,8 @@ use caseless::Caseless;
 use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 
+use crate::words;
+
 const MAX_CHARACTERS: usize = 255;
 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -129,7 +131,7 @@ fn check_repository(text: &str) -> Result<(), NameError> {
     if (3..=63).contains(&text.len()) && text.bytes().all(is_allowed) && !text.starts_with('-') {
         Ok(())
     } else {
-        Err(NameError::NotARepository(text.chars().take(80).collect()))
+        Err(NameError::NotARepository(words::excerpt(text)))
     }
 }
 

@@ -78,8 +78,10 @@ pub trait Sorted {
         let items: Vec<_> = later.by_ref().take(amount).collect();
         let next = later.next().and(items.last()).map(|key| cursor(key));
 
-        let mut earlier =
-            self.between((Bound::Unbounded, Bound::Included(after))).rev().take_while(has_prefix).filter(is_kept);
+        // `after` may lie beyond every name that has the prefix.
+        let up_to_after = self.between((Bound::Unbounded, Bound::Included(after))).rev();
+        let not_before_prefix = up_to_after.take_while(|key| (*key).borrow() >= prefix);
+        let mut earlier = not_before_prefix.filter(has_prefix).filter(is_kept);
         let previous = earlier.next().map(|_| earlier.nth(amount - 1).map(cursor).unwrap_or_default());
         Page { items, next, previous }
     }

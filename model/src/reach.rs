@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use crate::{
-    Effect, Name, Statement,
-    arn::ResourcePattern,
+    Effect, Name, Pattern, Statement,
+    arn::{self, ResourcePattern},
     catalog::{self, Access, Action, Kind, REPOSITORY},
     resource_set::ResourceSet,
 };
@@ -26,10 +26,12 @@ impl Coverage {
     }
 }
 
+type Rule<'a> = (&'a Statement, &'a ResourcePattern);
+
 /// A user's statements, one resource at a time.
 struct Rules<'a> {
     user: &'a Name,
-    rules: Vec<(&'a Statement, &'a ResourcePattern)>,
+    rules: Vec<Rule<'a>>,
 }
 
 impl<'a> Rules<'a> {
@@ -75,14 +77,62 @@ impl<'a> Rules<'a> {
         Abilities(catalog.actions.iter().filter_map(judge).collect())
     }
 
-    /// The repository names, or patterns of them, that the rules mention.
-    fn repositories(&self) -> Vec<Option<String>> {
-        self.rules.iter().map(|(_, pattern)| repository_of(pattern, self.user)).collect()
+    fn own_account(&self) -> Abilities {
+        self.abilities(|kind| (kind.name == "user").then(|| ResourceSet::narrowed(kind, "user", self.user)))
+    }
+
+    /// Allows that name the user alone describe their own account, not their power over others.
+    fn outside_repositories(&self) -> Abilities {
+        let own_arn = arn::user(arn::USER_VARIABLE);
+        let mut rules = self.rules.clone();
+        rules.retain(|(statement, pattern)| statement.effect() == Effect::Deny || pattern.as_str() != own_arn);
+        Self { user: self.user, rules }.abilities(|kind| (!kind.is_in_repository()).then(|| ResourceSet::of(kind)))
+    }
+}
+
+/// Rules, each with the repository, or pattern of repositories, that it singles out.
+struct RulesByRepository<'a> {
+    user: &'a Name,
+    rules: Vec<(Rule<'a>, Option<String>)>,
+}
+
+impl<'a> RulesByRepository<'a> {
+    fn new(all: &Rules<'a>) -> Self {
+        let singled_out = |pattern| repository_of(pattern, all.user).filter(|name| name != "*");
+        Self { user: all.user, rules: all.rules.iter().map(|&rule| (rule, singled_out(rule.1))).collect() }
+    }
+
+    fn mentioned(&self) -> BTreeSet<&str> {
+        self.rules.iter().filter_map(|(_, name)| name.as_deref()).collect()
+    }
+
+    /// Judges `repository` by the rules that single out nothing, and by those whose effect and choice `counts` accepts.
+    fn abilities_in(&self, repository: &str, counts: impl Fn(Effect, &str) -> bool) -> Abilities {
+        let counted = self
+            .rules
+            .iter()
+            .filter(|((statement, _), name)| name.as_deref().is_none_or(|name| counts(statement.effect(), name)));
+        Rules { user: self.user, rules: counted.map(|(rule, _)| *rule).collect() }
+            .abilities(|kind| kind.is_in_repository().then(|| ResourceSet::narrowed(kind, "repository", repository)))
+    }
+
+    /// A rule about one named repository shows in that repository's row and in no other.
+    fn row(&self, name: &str) -> (Place, Abilities) {
+        let place = if is_one_name(name) { Place::Repository(name.into()) } else { Place::Matching(name.into()) };
+        (place, self.abilities_in(name, |_, other| other == name || !is_one_name(other)))
+    }
+
+    /// What `team-*` allows stays in its own row. What `*-eu` allows does not: it also matches `logs/object/x-eu`.
+    fn others(&self) -> Abilities {
+        self.abilities_in("*", |effect, name| match effect {
+            Effect::Allow => !is_one_name(name.trim_end_matches('*')),
+            Effect::Deny => !is_one_name(name),
+        })
     }
 }
 
 fn repository_of(pattern: &ResourcePattern, user: &Name) -> Option<String> {
-    let resource = pattern.as_str().replace(crate::arn::USER_VARIABLE, user);
+    let resource = pattern.as_str().replace(arn::USER_VARIABLE, user);
     catalog::lakefs().kinds.iter().find_map(|kind| {
         let (before, _) = kind.template.split_once(REPOSITORY)?;
         Some(resource.strip_prefix(before)?.split('/').next()?.to_owned())
@@ -157,62 +207,35 @@ pub struct Reach {
 impl Reach {
     pub fn of<'a>(user: &'a Name, statements: impl IntoIterator<Item = &'a Statement>) -> Self {
         let all = Rules::new(user, statements);
-        let repositories = all.repositories();
-        // A rule about one named repository shows in that repository's row and in no other.
-        let rules_for = |name: &str| {
-            let applies =
-                |other: &Option<String>| other.as_deref().is_none_or(|other| other == name || !is_one_name(other));
-            let rules = all.rules.iter().zip(&repositories).filter(|(_, other)| applies(other));
-            Rules { user, rules: rules.map(|(rule, _)| *rule).collect() }
-        };
-        let describe = |name: &str| {
-            rules_for(name)
-                .abilities(|kind| kind.is_in_repository().then(|| ResourceSet::narrowed(kind, "repository", name)))
-        };
-
-        let mentioned: BTreeSet<&str> =
-            repositories.iter().flatten().map(String::as_str).filter(|name| *name != "*").collect();
-        let place =
-            |name: &str| if is_one_name(name) { Place::Repository(name.into()) } else { Place::Matching(name.into()) };
-        let mut places: Vec<_> = mentioned.iter().take(MAX_PLACES).map(|name| (place(name), describe(name))).collect();
+        let by_repository = RulesByRepository::new(&all);
+        let (mentioned, others) = (by_repository.mentioned(), by_repository.others());
+        let mut places: Vec<_> = mentioned.iter().take(MAX_PLACES).map(|name| by_repository.row(name)).collect();
         places.sort_by(|(a, _), (b, _)| a.cmp(b));
-
-        // What a pattern such as `team-*` allows has its own row, and says nothing about the other repositories.
-        let is_general = |(statement, _): &(&Statement, _), name: &Option<String>| match name.as_deref() {
-            None | Some("*") => true,
-            Some(name) => !is_one_name(name) && statement.effect() == Effect::Deny,
-        };
-        let general = all.rules.iter().zip(&repositories).filter(|(rule, name)| is_general(rule, name));
-        let general = Rules { user, rules: general.map(|(rule, _)| *rule).collect() };
-        let others = general.abilities(|kind| kind.is_in_repository().then(|| ResourceSet::of(kind)));
-
-        let wider: Vec<_> = places
-            .iter()
-            .filter_map(|(place, abilities)| match place {
-                Place::Matching(pattern) if !abilities.is_empty() => Some(crate::Pattern::new(pattern)),
-                _ => None,
-            })
-            .collect();
-        places.retain(|(place, abilities)| {
-            let is_exception = matches!(place, Place::Repository(name) if wider.iter().any(|wide| wide.matches(name)));
-            !abilities.is_empty() || !others.is_empty() || is_exception
-        });
-        if !others.is_empty() {
+        if others.is_empty() {
+            drop_empty_rows_but_exceptions(&mut places);
+        } else {
             places.push((Place::Others, others));
         }
-
-        // Rules that name the user alone describe their own account, not their power over others.
-        let own_arn = crate::arn::user(crate::arn::USER_VARIABLE);
-        let beyond_own = all
-            .rules
-            .iter()
-            .filter(|(statement, pattern)| statement.effect() == Effect::Deny || pattern.as_str() != own_arn);
-        let beyond_own = Rules { user, rules: beyond_own.copied().collect() };
         Self {
             places,
             omitted: mentioned.len().saturating_sub(MAX_PLACES),
-            own_account: all.abilities(|kind| (kind.name == "user").then(|| ResourceSet::narrowed(kind, "user", user))),
-            elsewhere: beyond_own.abilities(|kind| (!kind.is_in_repository()).then(|| ResourceSet::of(kind))),
+            own_account: all.own_account(),
+            elsewhere: all.outside_repositories(),
         }
     }
+}
+
+/// An empty row is worth showing only where a pattern's row would otherwise speak for the repository.
+fn drop_empty_rows_but_exceptions(places: &mut Vec<(Place, Abilities)>) {
+    let wider: Vec<_> = places
+        .iter()
+        .filter_map(|(place, abilities)| match place {
+            Place::Matching(pattern) if !abilities.is_empty() => Some(Pattern::new(pattern)),
+            _ => None,
+        })
+        .collect();
+    places.retain(|(place, abilities)| {
+        let is_exception = matches!(place, Place::Repository(name) if wider.iter().any(|wide| wide.matches(name)));
+        is_exception || !abilities.is_empty()
+    });
 }

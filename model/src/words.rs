@@ -19,6 +19,20 @@ pub fn count(number: usize, one: &str, many: &str) -> String {
     format!("{number} {}", if number == 1 { one } else { many })
 }
 
+/// A caller's text, fit to be quoted in a one-line message. Any valid name, or the ARN of one, stays whole.
+pub fn excerpt(text: &str) -> String {
+    const MAX_CHARACTERS: usize = 300;
+    let mut excerpt = String::new();
+    for (index, character) in text.chars().take(MAX_CHARACTERS + 1).enumerate() {
+        match character {
+            _ if index == MAX_CHARACTERS => excerpt.push('…'),
+            _ if character.is_control() => excerpt.extend(character.escape_debug()),
+            _ => excerpt.push(character),
+        }
+    }
+    excerpt
+}
+
 pub fn capitalize(text: &str) -> String {
     let mut characters = text.chars();
     characters.next().map(|first| first.to_uppercase().chain(characters).collect()).unwrap_or_default()

@@ -8,6 +8,7 @@ use serde::{
 };
 
 use super::{Effect, PolicyError};
+use crate::words;
 
 pub const MAX_DOCUMENT_BYTES: usize = 256 * 1024;
 
@@ -72,7 +73,7 @@ fn syntax_error(error: &serde_json::Error) -> PolicyError {
         .replace("EOF while parsing", "the text ends inside")
         .replace("unknown variant", "unknown effect")
         .replace("a sequence", "a list");
-    PolicyError::Syntax { line, column: column.max(1), message }
+    PolicyError::Syntax { line, column: column.max(1), message: words::excerpt(&message) }
 }
 
 struct Texts(Vec<String>);

@@ -1,0 +1,14 @@
+#![cfg(test)]
+
+mod acl;
+mod documents;
+mod evaluation;
+mod generators;
+mod laws;
+mod lint;
+mod names;
+mod paging;
+mod patterns;
+mod reach;
+mod reference;
+mod support;
