@@ -19,7 +19,7 @@ pub enum Error {
     DeadLink,
     #[error("{0}")]
     Refused(Refusal),
-    #[error("there is no {kind} named {}", words::list(names.iter().map(|name| format!("“{name}”")), "or"))]
+    #[error("there is no {kind} named {}", any_of(names))]
     NotFound { kind: &'static str, names: Vec<String> },
     #[error("a {kind} named “{existing}” already exists{}", if *exactly { "" } else { ", and names must differ by more than case" })]
     Taken { kind: &'static str, existing: String, exactly: bool },
@@ -59,6 +59,13 @@ impl Error {
     }
 }
 
+fn any_of(names: &[String]) -> String {
+    const MOST_QUOTED: usize = 10;
+    let quoted = names.iter().take(MOST_QUOTED).map(|name| format!("“{}”", words::excerpt(name)));
+    let rest = (names.len() > MOST_QUOTED).then(|| words::count(names.len() - MOST_QUOTED, "other", "others"));
+    words::list(quoted.chain(rest), "or")
+}
+
 /// The first thing that a caller was not allowed to do.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Refusal {
@@ -72,7 +79,7 @@ impl fmt::Display for Refusal {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let Self { action, resource, denied } = self;
         let verdict = if *denied { "a policy denies you" } else { "you have not been granted" };
-        write!(formatter, "{verdict} {action} on {resource}")
+        write!(formatter, "{verdict} {action} on {}", words::excerpt(resource))
     }
 }
 

@@ -27,6 +27,11 @@ pub(crate) fn line(field: &'static str, text: &str) -> Result<String> {
     }
 }
 
+/// PostgreSQL fails, rather than find nothing, when asked for text with a NUL in it. No token has a space either.
+pub(crate) fn token_to_find(text: &str) -> String {
+    text.replace('\0', " ")
+}
+
 /// The existing names among `texts`, each once. Fails, naming them, if any are unknown.
 pub(crate) fn existing_names<T>(kind: &'static str, texts: &[String], registry: &Registry<T>) -> Result<Vec<Name>> {
     let (mut names, mut unknown) = (Vec::new(), Vec::new());

@@ -10,6 +10,7 @@ use weir_model::{Name, Timestamp};
 use crate::{
     Actor, Client, DAY, Error, HOUR, MINUTE, Result, Service,
     audit::{Author, Entry},
+    input,
     secrets::{Secrets, are_equal, random_token},
     store::{
         Snapshot, Write,
@@ -34,7 +35,7 @@ pub struct SignIn {
 
 impl Service {
     pub async fn sign_in_with_password(&self, name: &str, password: &SecretString, client: &Client) -> Result<SignIn> {
-        let (store, snapshot) = (&self.store, self.store.snapshot());
+        let (store, snapshot) = (&self.store, self.store.latest_snapshot().await?);
         let buckets =
             match client.device.as_deref().filter(|device| is_device_of(&store.secrets, &snapshot, name, device)) {
                 Some(device) => vec![Bucket::Trusted(device)],
@@ -66,7 +67,7 @@ impl Service {
         let attempt =
             Attempt::count(&store.database, &store.secrets, &[Bucket::KeysFromAddress(client.address)], self.now())
                 .await?;
-        let key = store.snapshot().usable_key(id, self.now()).cloned().ok_or(Error::WrongCredentials)?;
+        let key = store.latest_snapshot().await?.usable_key(id, self.now()).cloned().ok_or(Error::WrongCredentials)?;
         if !are_equal(store.secrets.unseal(&key.sealed_secret, id)?.expose_secret(), secret.expose_secret()) {
             return Err(Error::WrongCredentials);
         }
@@ -84,9 +85,10 @@ impl Service {
     /// The caller whom a session stands for, as long as it, its user and its key are all still good.
     pub async fn resume(&self, session_id: &str, client: &Client) -> Result<Actor> {
         let (database, now) = (&self.store.database, self.now());
-        // The snapshot is taken first: a session that exists after that is not an earlier namesake's.
-        let snapshot = self.store.snapshot();
-        let session = sessions::Entity::find_by_id(session_id).filter(is_live(now)).one(database).await?;
+        // No older than the session and taken before it is read, so the user in it cannot be a namesake.
+        let snapshot = self.store.latest_snapshot().await?;
+        let session =
+            sessions::Entity::find_by_id(input::token_to_find(session_id)).filter(is_live(now)).one(database).await?;
         let session = session.ok_or(Error::Unauthenticated)?;
         let user = snapshot.directory.enabled_user(&session.user_name).ok_or(Error::Unauthenticated)?.clone();
         if session.key_id.as_ref().is_some_and(|id| snapshot.usable_key(id, now).is_none()) {

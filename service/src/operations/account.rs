@@ -9,7 +9,7 @@ use weir_model::{Name, Timestamp, directory::User};
 use crate::{
     Actor, Client, Error, Result, SignIn,
     audit::Entry,
-    needs,
+    input, needs,
     secrets::{PasswordHash, Secrets},
     sign_in::{is_live, open_session},
     store::{
@@ -85,8 +85,7 @@ impl Actor {
     }
 
     pub async fn end_session(&self, id: &str) -> Result<()> {
-        // PostgreSQL refuses to look for text with a NUL in it.
-        self.end_sessions("end-session", sessions::Column::Id.eq(id.replace('\0', " "))).await
+        self.end_sessions("end-session", sessions::Column::Id.eq(input::token_to_find(id))).await
     }
 
     pub async fn end_other_sessions(&self) -> Result<()> {

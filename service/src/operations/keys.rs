@@ -28,13 +28,14 @@ pub struct KeyDetails {
 }
 
 impl KeyDetails {
-    fn checked(&self, now: Timestamp) -> Result<Self> {
-        match self.expires_at {
+    /// An expiry that stays as it is may lie in the past.
+    fn checked(&self, now: Timestamp, current_expiry: Option<Timestamp>) -> Result<Self> {
+        match self.expires_at.filter(|_| self.expires_at != current_expiry) {
             Some(expiry) if expiry <= now => Err(Error::invalid("expires", "the expiry must be in the future")),
             Some(expiry) if expiry - now > LONGEST_LIFETIME => {
                 Err(Error::invalid("expires", "the expiry must be within 100 years"))
             }
-            expires_at => Ok(Self { description: input::line("description", &self.description)?, expires_at }),
+            _ => Ok(Self { description: input::line("description", &self.description)?, expires_at: self.expires_at }),
         }
     }
 }
@@ -131,9 +132,7 @@ impl Actor {
     pub async fn edit_key(&self, user: &str, id: &str, details: &KeyDetails) -> Result<()> {
         let mut write = self.write(needs::change_key(user)).await?;
         let before = write.key_of(user, id)?;
-        // An expiry that stays as it is may lie in the past.
-        let earliest = if details.expires_at == before.expires_at { before.created_at - 1 } else { write.now };
-        let KeyDetails { description, expires_at } = details.checked(earliest)?;
+        let KeyDetails { description, expires_at } = details.checked(write.now, before.expires_at)?;
         if write.usable_key(id, write.now).is_none() {
             end_sessions_of_key(&write, id).await?;
         }
@@ -190,7 +189,7 @@ pub(super) async fn add_key(
     pair: KeyPair,
 ) -> Result<CreatedKey> {
     pair.check()?;
-    let (KeyPair { id, secret }, KeyDetails { description, expires_at }) = (pair, details.checked(write.now)?);
+    let (KeyPair { id, secret }, KeyDetails { description, expires_at }) = (pair, details.checked(write.now, None)?);
     if write.key(&id).is_some() {
         return Err(Error::Taken { kind: "key", existing: id, exactly: true });
     }

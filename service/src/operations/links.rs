@@ -61,7 +61,8 @@ impl Actor {
 impl Service {
     /// Whose link this is. Looking does not use it up.
     pub async fn inspect_link(&self, token: &SecretString) -> Result<(Name, LinkPurpose)> {
-        let (link, snapshot) = (find_link(&self.store.database, token, self.now()).await?, self.store.snapshot());
+        let (link, snapshot) =
+            (find_link(&self.store.database, token, self.now()).await?, self.store.latest_snapshot().await?);
         let user = link.user_name.and_then(|name| snapshot.directory.enabled_user(&name)).ok_or(Error::DeadLink)?;
         Ok((user.name.clone(), LinkPurpose::for_user(&snapshot, &user.name)))
     }

@@ -4,7 +4,7 @@ use std::{fmt, sync::Arc, time::Duration};
 
 use argon2::{
     Algorithm, Argon2, Params, Version,
-    password_hash::{PasswordHasher, PasswordVerifier, phc},
+    password_hash::{self, PasswordHasher, PasswordVerifier, phc},
 };
 use secrecy::{ExposeSecret, SecretString};
 use tokio::sync::Semaphore;
@@ -17,6 +17,8 @@ const MAX_PASSWORD_CHARACTERS: usize = 256;
 
 /// OWASP's first choice, with one pass. A block this large goes straight back to the system when it is freed.
 const MEMORY_KIB: u32 = 46 * 1024;
+const PASSES: u32 = 1;
+const LANES: u32 = 1;
 const CONCURRENT_HASHES: usize = 2;
 const LONGEST_WAIT: Duration = Duration::from_secs(10);
 
@@ -31,11 +33,17 @@ impl fmt::Debug for PasswordHash {
 
 pub(crate) struct Passwords {
     turns: Arc<Semaphore>,
+    #[cfg(test)]
+    runs: std::sync::atomic::AtomicUsize,
 }
 
 impl Passwords {
     pub fn new() -> Self {
-        Self { turns: Arc::new(Semaphore::new(CONCURRENT_HASHES)) }
+        Self {
+            turns: Arc::new(Semaphore::new(CONCURRENT_HASHES)),
+            #[cfg(test)]
+            runs: Default::default(),
+        }
     }
 
     /// Checks that `password` is acceptable, and hashes it.
@@ -52,14 +60,17 @@ impl Passwords {
 
     /// Without a stored hash it does the same work, so that timing does not tell which users exist.
     pub async fn verify(&self, password: &SecretString, stored: Option<PasswordHash>) -> Result<bool> {
-        self.run(password, move |argon2, password| match stored {
-            Some(stored) => {
-                let stored = phc::PasswordHash::new(&stored.0).map_err(Error::internal)?;
-                Ok(argon2.verify_password(password, &stored).is_ok())
+        let is_known = stored.is_some();
+        let hash = stored.unwrap_or_else(decoy);
+        let is_right = self.run(password, move |argon2, password| {
+            let hash = phc::PasswordHash::new(&hash.0).map_err(Error::internal)?;
+            match argon2.verify_password(password, &hash) {
+                Ok(()) => Ok(true),
+                Err(password_hash::Error::PasswordInvalid) => Ok(false),
+                Err(cause) => Err(Error::internal(cause)),
             }
-            None => std::hint::black_box(argon2.hash_password(password)).map(|_| false).map_err(Error::internal),
-        })
-        .await
+        });
+        Ok(is_right.await? && is_known)
     }
 
     async fn run<T: Send + 'static>(
@@ -67,11 +78,13 @@ impl Passwords {
         password: &SecretString,
         work: impl FnOnce(Argon2, &[u8]) -> Result<T> + Send + 'static,
     ) -> Result<T> {
+        #[cfg(test)]
+        self.runs.fetch_add(1, std::sync::atomic::Ordering::SeqCst);
         let waiting = tokio::time::timeout(LONGEST_WAIT, self.turns.clone().acquire_owned());
         let turn = waiting.await.map_err(|_| Error::Busy)?.map_err(Error::internal)?;
         // Keyboards encode the same accented letter in different ways.
         let password = SecretString::from(password.expose_secret().nfc().collect::<String>());
-        let params = Params::new(MEMORY_KIB, 1, 1, None).map_err(Error::internal)?;
+        let params = Params::new(MEMORY_KIB, PASSES, LANES, None).map_err(Error::internal)?;
         tokio::task::spawn_blocking(move || {
             // Held here, so that a caller who hangs up does not free a turn whose work still runs.
             let _turn = turn;
@@ -79,5 +92,43 @@ impl Passwords {
         })
         .await
         .map_err(Error::internal)?
+    }
+}
+
+/// Costs as much to check as a real hash. Its salt and output are all zeros.
+fn decoy() -> PasswordHash {
+    PasswordHash(format!("$argon2id$v=19$m={MEMORY_KIB},t={PASSES},p={LANES}${:A<22}${:A<43}", "", "").into())
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::Ordering;
+
+    use super::*;
+    use crate::{Client, Database, Profile, SecretKey, Service, Settings};
+
+    #[tokio::test]
+    async fn the_decoy_has_the_settings_and_sizes_of_a_real_hash() {
+        let real = Passwords::new().hash(&"a password".into()).await.unwrap();
+        let shape = |PasswordHash(text): PasswordHash| (text.rsplitn(3, '$').last().unwrap().to_owned(), text.len());
+        assert_eq!(shape(decoy()), shape(real));
+    }
+
+    #[tokio::test]
+    async fn a_sign_in_that_cannot_succeed_still_pays_for_one_hash() {
+        let folder = tempfile::tempdir().unwrap();
+        let settings = Settings::new(Database::File(folder.path().join("weir.db")), SecretKey::generate().unwrap());
+        let service = Service::open(settings).await.unwrap();
+        for name in ["without a password", "disabled"] {
+            service.local().create_user(name, &Profile::default()).await.unwrap();
+        }
+        service.local().set_user_disabled("disabled", true).await.unwrap();
+
+        let client = Client { address: [192, 0, 2, 1].into(), user_agent: String::new(), device: None };
+        for name in ["unknown", "not/valid", "without a password", "disabled"] {
+            let result = service.sign_in_with_password(name, &"a guess".into(), &client).await;
+            assert!(matches!(result, Err(Error::WrongCredentials)), "{name}: {result:?}");
+            assert_eq!(service.store.secrets.passwords.runs.swap(0, Ordering::SeqCst), 1, "{name}");
+        }
     }
 }

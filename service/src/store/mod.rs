@@ -53,6 +53,12 @@ impl Store {
         self.snapshot.load_full()
     }
 
+    /// For judging credentials, which another process may have made or taken away a moment ago.
+    pub async fn latest_snapshot(&self) -> Result<Arc<Snapshot>> {
+        self.catch_up().await?;
+        Ok(self.snapshot())
+    }
+
     pub async fn catch_up(&self) -> Result<()> {
         if stored_revision(&self.database).await? == self.snapshot().revision {
             return Ok(());

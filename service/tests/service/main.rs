@@ -1,0 +1,17 @@
+//! Runs on SQLite, or on PostgreSQL when `TEST_POSTGRES_URL` is set. Every test has a database of its own.
+#![cfg(test)]
+
+mod built_in_groups;
+mod database;
+mod directory;
+mod input;
+mod keys;
+mod links;
+mod lock_out;
+mod permissions;
+mod policies;
+mod sessions;
+mod set_up;
+mod store;
+mod support;
+mod throttling;
