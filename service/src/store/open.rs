@@ -1,10 +1,14 @@
 //! Connecting to a database and bringing it to today's schema.
 
-use std::{path::PathBuf, sync::Arc, time::Duration};
+use std::{
+    path::PathBuf,
+    sync::Arc,
+    time::{Duration, Instant},
+};
 
 use sea_orm::{
-    ActiveModelTrait, ConnectOptions, ConnectionTrait, DatabaseConnection, DatabaseTransaction, DbBackend, EntityTrait,
-    IntoActiveModel, SqliteTransactionMode, TransactionOptions, TransactionTrait,
+    ActiveModelTrait, ConnectOptions, ConnectionTrait, DatabaseConnection, DatabaseTransaction, DbBackend, DbErr,
+    EntityTrait, IntoActiveModel, RuntimeErr, SqliteTransactionMode, TransactionOptions, TransactionTrait,
     sqlx::sqlite::{SqliteJournalMode, SqliteSynchronous},
 };
 use secrecy::{ExposeSecret, SecretString};
@@ -19,6 +23,7 @@ use super::{rows, tables::store};
 use crate::{Error, OpenError, Result, secrets::Secrets};
 
 const LONGEST_WAIT: Duration = Duration::from_secs(10);
+const RETRY_PAUSE: Duration = Duration::from_millis(20);
 /// "weir" in ASCII.
 const MIGRATION_LOCK: i64 = 0x7765_6972;
 
@@ -51,10 +56,27 @@ pub(super) async fn connect(database: Database) -> Result<DatabaseConnection, Op
             None => sqlite,
         }
     });
-    sea_orm::Database::connect(options).await.map_err(|cause| {
+    connect_when_free(options).await.map_err(|cause| {
         // SeaORM quotes a URL that it cannot use, password and all.
         OpenError::Connect(cause.to_string().replace(url, "…"))
     })
+}
+
+/// SQLite ignores its busy timeout while two processes both turn a new file to write-ahead logging.
+async fn connect_when_free(options: ConnectOptions) -> Result<DatabaseConnection, DbErr> {
+    let deadline = Instant::now() + LONGEST_WAIT;
+    loop {
+        match sea_orm::Database::connect(options.clone()).await {
+            Err(cause) if is_busy(&cause) && Instant::now() < deadline => tokio::time::sleep(RETRY_PAUSE).await,
+            outcome => return outcome,
+        }
+    }
+}
+
+fn is_busy(error: &DbErr) -> bool {
+    const SQLITE_BUSY: &str = "5";
+    let DbErr::Conn(RuntimeErr::SqlxError(cause)) = error else { return false };
+    cause.as_database_error().and_then(|cause| cause.code()).is_some_and(|code| code == SQLITE_BUSY)
 }
 
 /// All in one transaction, so that a refusal changes nothing and processes that start together migrate once.
