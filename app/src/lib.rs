@@ -1,1 +1,19 @@
+//! Weir's web console.
+//!
+//! Every page is rendered on the server and works as plain links and forms. The few parts that need more, such as
+//! pickers and the policy editor, are [`widgets`], which the browser hydrates. Only they and `shared` become WASM.
 
+#![recursion_limit = "256"]
+
+mod shared;
+pub mod widgets;
+
+#[cfg(feature = "ssr")]
+mod pages;
+#[cfg(feature = "ssr")]
+mod ui;
+#[cfg(feature = "ssr")]
+mod web;
+
+#[cfg(feature = "ssr")]
+pub use web::{Route, Site, paths, router, routes};

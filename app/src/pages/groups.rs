@@ -1,0 +1,164 @@
+//! The list of groups, one group's tabs, and the forms that create, edit and delete one.
+
+use icondata_lu::{LuUser, LuUsers};
+use leptos::prelude::*;
+use weir_model::{arn, directory::Holder, words};
+use weir_service::{GroupSummary, Result, needs};
+
+use super::{acl, attachments, memberships, users};
+use crate::{
+    ui::{
+        field::Field,
+        menu::Menu,
+        navigation::GROUPS,
+        parts::{self, Tab, Tone, add_button, badge, copyable, heading, link_if, muted, named, paragraph},
+        sheet::{Sheet, require_typed},
+        table::{Listing, Row},
+        time,
+    },
+    web::{Page, Reply, Visit, paths},
+};
+
+pub const COLUMNS: &[&str] = &["Group", "Level", "Repositories", "Members", "Policies"];
+
+/// How a group appears in any table.
+pub fn row(visit: &Visit, group: &GroupSummary) -> Row {
+    let name = link_if(&visit.actor, needs::read_group(&group.name), &group.name, paths::group(&group.name));
+    let (level, scope) = match &group.acl {
+        None => (parts::withheld(), parts::withheld()),
+        Some(None) => (muted("None"), muted("—")),
+        Some(Some(held)) => (acl::level_badge(held.level()), acl::short_scope(held.scope())),
+    };
+    Row::new([
+        named(name, (), &group.description),
+        level,
+        scope,
+        parts::number(group.members),
+        parts::number(group.policies),
+    ])
+}
+
+fn menu(visit: &Visit, group: &GroupSummary) -> Menu {
+    let (actor, name) = (&visit.actor, group.name.as_str());
+    let to = |verb| visit.and_back(&paths::below(&paths::group(name), &[verb]));
+    Menu::new(name)
+        .copy("Copy name", name)
+        .link(actor.may(&needs::edit_group(name)) && group.members.is_some(), "Edit description", to("edit"))
+        .link(acl::is_changeable(visit, group), "Change level", to("level"))
+        .danger(actor.may(&needs::delete_group(name)), "Delete", to("delete"))
+}
+
+pub async fn list(visit: &Visit) -> Result<Reply> {
+    let rows = visit.actor.list_groups(&visit.list_query())?.map(|group| row(visit, &group).menu(menu(visit, &group)));
+    let listing = Listing {
+        noun: "groups",
+        icon: LuUsers,
+        columns: COLUMNS,
+        purpose: "A group gives its members a level, policies or both.",
+        action: parts::creation_button(&visit.actor, &GROUPS),
+    };
+    let lede = "Members hold their group's level and its policies.";
+    Ok(Page::main("Groups", (heading(LuUsers, "Groups", (), lede, ()), listing.view(visit, rows))))
+}
+
+fn frame(visit: &Visit, group: &GroupSummary, content: AnyView) -> Reply {
+    let path = paths::group(&group.name);
+    let tabs = [
+        Tab::new("Members", &path, group.members),
+        Tab::new("Policies", paths::below(&path, &["policies"]), group.policies),
+    ];
+    let built_in = group.fixed.then(|| badge(Tone::Neutral, "Built-in"));
+    let body = (
+        heading(LuUsers, &group.name, built_in, &group.description, menu(visit, group).view()),
+        parts::properties([
+            ("ARN", copyable("ARN", &arn::group(&group.name))),
+            ("Created", time::date(group.created_at)),
+        ]),
+        acl::card(visit, group),
+        parts::tabs(visit, tabs),
+        content,
+    );
+    Page::main(group.name.as_str(), body)
+}
+
+pub async fn members(visit: &Visit) -> Result<Reply> {
+    let (actor, name) = (&visit.actor, visit.name());
+    let group = actor.group(name)?;
+    let add = paths::below(&paths::group(name), &["members", "add"]);
+    let listing = Listing {
+        noun: "members",
+        icon: LuUser,
+        columns: &["User", "E-mail"],
+        purpose: "Members hold this group's level and its policies.",
+        action: actor.may(&needs::add_members(name)).then(|| add_button("Add members", add)),
+    };
+    let rows = actor.list_members(name, &visit.list_query())?.map(|user| {
+        Row::new([users::name_cell(visit, &user), parts::text_or_dash(&user.email)])
+            .menu(memberships::removal_menu(visit, &user.name, name, &user.name))
+    });
+    Ok(frame(visit, &group, listing.view(visit, rows)))
+}
+
+pub async fn policies(visit: &Visit) -> Result<Reply> {
+    let group = visit.actor.group(visit.name())?;
+    Ok(frame(visit, &group, attachments::listing(visit, &Holder::Group(group.name.clone()))?))
+}
+
+pub async fn create_form(visit: &Visit) -> Result<Reply> {
+    GROUPS.check_creation(&visit.actor)?;
+    Sheet::panel(visit, "New group", GROUPS.path)
+        .with(Field::new(visit, "name", "Group name").hint("It cannot be changed later.").text())
+        .with(Field::new(visit, "description", "Description").optional().text())
+        .submit("Create group")
+}
+
+pub async fn create(visit: &Visit) -> Result<Reply> {
+    let name = visit.form.get("name");
+    visit.actor.create_group(name, visit.form.get("description")).await?;
+    let to = if visit.actor.may(&needs::read_group(name)) { paths::group(name) } else { GROUPS.path_for(&visit.actor) };
+    Ok(Reply::done(to, format!("Created the group {name}.")))
+}
+
+pub async fn edit_form(visit: &Visit) -> Result<Reply> {
+    visit.actor.check(&needs::edit_group(visit.name()))?;
+    let group = visit.actor.group(visit.name())?;
+    Sheet::panel(visit, format!("Edit {}", group.name), paths::group(&group.name))
+        .with(Field::new(visit, "description", "Description").optional().initial(&group.description).text())
+        .submit("Save group")
+}
+
+pub async fn edit(visit: &Visit) -> Result<Reply> {
+    let name = visit.name();
+    visit.actor.edit_group(name, visit.form.get("description")).await?;
+    Ok(Reply::done(visit.back_or(paths::group(name)), format!("Saved the group {name}.")))
+}
+
+/// How many members a deletion touches; `None` for a caller who may delete the group but not read it.
+fn members_at_stake(visit: &Visit) -> Result<Option<usize>> {
+    let (actor, name) = (&visit.actor, visit.name());
+    actor.check(&needs::delete_group(name))?;
+    if actor.may(&needs::read_group(name)) { Ok(actor.group(name)?.members) } else { Ok(None) }
+}
+
+pub async fn delete_form(visit: &Visit) -> Result<Reply> {
+    let members = members_at_stake(visit)?;
+    let consequence = match members {
+        Some(0) => "It has no members, so nobody's access changes.".to_owned(),
+        Some(count) => {
+            format!("Its {} its level and its policies.", words::count(count, "member loses", "members lose"))
+        }
+        None => "Its members lose its level and its policies.".to_owned(),
+    };
+    Sheet::dialog(visit, "Delete group", paths::group(visit.name()))
+        .about("The group", visit.name(), " is deleted for good. The users and policies themselves stay.")
+        .with(paragraph(consequence))
+        .typed_confirmation(members != Some(0), visit.name())
+        .danger("Delete group")
+}
+
+pub async fn delete(visit: &Visit) -> Result<Reply> {
+    let name = visit.name();
+    require_typed(visit, members_at_stake(visit)? != Some(0), name)?;
+    visit.actor.delete_group(name).await?;
+    Ok(Reply::done(GROUPS.after_deleting(visit, &paths::group(name)), format!("Deleted the group {name}.")))
+}

@@ -1,0 +1,191 @@
+//! Making, changing and ending an access key.
+
+use leptos::prelude::*;
+use secrecy::ExposeSecret;
+use weir_model::Timestamp;
+use weir_service::{CreatedKey, DAY, Error, HOUR, KeyDetails, Result, needs, random_token};
+
+use super::keys;
+use crate::{
+    ui::{
+        field::{Choice, Field, hidden},
+        parts::{Tone, code_block, copyable, disclosure, notice, paragraph, properties, secret},
+        sheet::Sheet,
+        time,
+    },
+    web::{Reply, Visit},
+};
+
+const LIFETIMES_IN_DAYS: [i64; 4] = [7, 30, 90, 365];
+const OVERLAPS: [(i64, &str); 5] =
+    [(0, "No longer: it stops now"), (HOUR, "1 hour"), (DAY, "1 day"), (7 * DAY, "7 days"), (30 * DAY, "30 days")];
+
+fn key_id(visit: &Visit) -> &str {
+    visit.params.get("key")
+}
+
+fn home(visit: &Visit) -> String {
+    keys::home(visit, visit.name())
+}
+
+/// `kept` is the expiry of a key that is being edited.
+fn detail_fields(visit: &Visit, description: &str, kept: Option<Timestamp>) -> AnyView {
+    let keep = kept.map(|expiry| Choice::new(format!("at {expiry}"), format!("As it is: {}", time::exactly(expiry))));
+    let spans = LIFETIMES_IN_DAYS.map(|days| Choice::new(days.to_string(), format!("In {days} days")));
+    let choices =
+        keep.into_iter().chain([Choice::new("never", "Never")]).chain(spans).chain([Choice::new("date", "On a date")]);
+    (
+        Field::new(visit, "description", "Description")
+            .optional()
+            .initial(description)
+            .hint("What uses this key.")
+            .text(),
+        Field::new(visit, "expires", "Expires").select(choices),
+        Field::new(visit, "expiry_date", "Expiry date")
+            .hint("The key stops as this day begins, in UTC.")
+            .input("date", "off"),
+    )
+        .into_any()
+}
+
+fn details(visit: &Visit) -> Result<KeyDetails> {
+    let unknown = || Error::invalid("expires", "choose when the key expires");
+    let expires_at = match visit.form.get("expires") {
+        "never" => None,
+        "date" => Some(
+            time::start_of(visit.form.get("expiry_date"))
+                .ok_or_else(|| Error::invalid("expiry_date", "choose a date"))?,
+        ),
+        choice => Some(match choice.strip_prefix("at ") {
+            Some(moment) => moment.parse().map_err(|_| unknown())?,
+            None => visit.actor.now() + DAY * i64::from(choice.parse::<u16>().map_err(|_| unknown())?),
+        }),
+    };
+    Ok(KeyDetails { description: visit.form.get("description").to_owned(), expires_at })
+}
+
+/// Reloading the page with the secret sends the form again, and must not make another key.
+fn request_field() -> Result<AnyView> {
+    Ok(hidden("request", &random_token()?))
+}
+
+fn request_id(visit: &Visit) -> Option<&str> {
+    Some(visit.form.get("request")).filter(|id| !id.is_empty())
+}
+
+pub async fn create_form(visit: &Visit) -> Result<Reply> {
+    visit.actor.check(&needs::create_key(visit.name()))?;
+    Sheet::panel(visit, "New access key", home(visit))
+        .about("The key can do all that", visit.name(), " can.")
+        .with(detail_fields(visit, "", None))
+        .with(request_field()?)
+        .submit("Create key")
+}
+
+pub async fn create(visit: &Visit) -> Result<Reply> {
+    show_secret(visit, visit.actor.create_key(visit.name(), &details(visit)?, request_id(visit)).await?)
+}
+
+fn show_secret(visit: &Visit, CreatedKey { key, secret: key_secret }: CreatedKey) -> Result<Reply> {
+    let (id, key_secret, lakefs) = (&key.id, key_secret.expose_secret(), &visit.site.lakefs_url);
+    let lakectl = format!(
+        "credentials:\n  access_key_id: {id}\n  secret_access_key: {key_secret}\nserver:\n  endpoint_url: {lakefs}\n"
+    );
+    let aws =
+        format!("[lakefs]\naws_access_key_id = {id}\naws_secret_access_key = {key_secret}\nendpoint_url = {lakefs}\n");
+    Sheet::secret(visit, "Save the secret now", home(visit))
+        .with(notice(Tone::Warning, paragraph("This is the only time that the secret is shown.")))
+        .with(properties([
+            ("Access key ID", copyable("access key ID", id)),
+            ("Secret access key", secret("secret access key", key_secret)),
+        ]))
+        .with(disclosure(
+            "lakectl",
+            (paragraph("Save as ~/.lakectl.yaml."), code_block("lakectl settings", &lakectl, Some("lakectl.yaml"))),
+        ))
+        .with(disclosure(
+            "AWS profile",
+            (paragraph("Add to ~/.aws/credentials, and use --profile lakefs."), code_block("AWS profile", &aws, None)),
+        ))
+        .close_with("Done")
+}
+
+pub async fn edit_form(visit: &Visit) -> Result<Reply> {
+    visit.actor.check(&needs::change_key(visit.name()))?;
+    let key = visit.actor.key(visit.name(), key_id(visit))?;
+    Sheet::panel(visit, "Edit access key", home(visit))
+        .about("The key", &key.id, " keeps its secret.")
+        .with(detail_fields(visit, &key.description, key.expires_at))
+        .submit("Save key")
+}
+
+pub async fn edit(visit: &Visit) -> Result<Reply> {
+    visit.actor.edit_key(visit.name(), key_id(visit), &details(visit)?).await?;
+    Ok(done(visit, "Saved"))
+}
+
+pub async fn rotate_form(visit: &Visit) -> Result<Reply> {
+    visit.actor.check(&needs::change_key(visit.name()))?;
+    let key = visit.actor.key(visit.name(), key_id(visit))?;
+    let overlaps = OVERLAPS.map(|(seconds, label)| Choice::new(seconds.to_string(), label));
+    let overlap = Field::new(visit, "overlap", "The old key works for").initial(&DAY.to_string());
+    Sheet::panel(visit, "Rotate access key", home(visit))
+        .about("A new key takes over from", &key.id, ". Both work while you switch.")
+        .with(overlap.hint("Never past its own expiry.").select(overlaps))
+        .with(view! { <h2>"The new key"</h2> })
+        .with(detail_fields(visit, &key.description, None))
+        .with(request_field()?)
+        .submit("Rotate key")
+}
+
+pub async fn rotate(visit: &Visit) -> Result<Reply> {
+    let overlap = visit
+        .form
+        .get("overlap")
+        .parse()
+        .map_err(|_| Error::invalid("overlap", "choose how long the old key works"))?;
+    show_secret(
+        visit,
+        visit.actor.rotate_key(visit.name(), key_id(visit), &details(visit)?, overlap, request_id(visit)).await?,
+    )
+}
+
+pub async fn activate(visit: &Visit) -> Result<Reply> {
+    visit.actor.set_key_active(visit.name(), key_id(visit), true).await?;
+    Ok(done(visit, "Activated"))
+}
+
+fn ending<'a>(visit: &'a Visit, title: &str, outlook: &str) -> Sheet<'a> {
+    let is_own = visit.actor.key_id() == Some(key_id(visit));
+    Sheet::dialog(visit, title, home(visit))
+        .about("Whatever uses", key_id(visit), " is refused from now on, and sessions opened with it end.")
+        .with(paragraph(outlook))
+        .with(
+            is_own.then(|| notice(Tone::Warning, paragraph("You signed in with this key, so you will be signed out."))),
+        )
+}
+
+pub async fn deactivate_form(visit: &Visit) -> Result<Reply> {
+    visit.actor.check(&needs::deactivate_key(visit.name()))?;
+    ending(visit, "Deactivate access key", "It can be activated again.").danger("Deactivate key")
+}
+
+pub async fn deactivate(visit: &Visit) -> Result<Reply> {
+    visit.actor.set_key_active(visit.name(), key_id(visit), false).await?;
+    Ok(done(visit, "Deactivated"))
+}
+
+pub async fn revoke_form(visit: &Visit) -> Result<Reply> {
+    visit.actor.check(&needs::revoke_key(visit.name()))?;
+    ending(visit, "Revoke access key", "This cannot be undone. If you are unsure, deactivate it first.")
+        .danger("Revoke key")
+}
+
+pub async fn revoke(visit: &Visit) -> Result<Reply> {
+    visit.actor.revoke_key(visit.name(), key_id(visit)).await?;
+    Ok(done(visit, "Revoked"))
+}
+
+fn done(visit: &Visit, verb: &str) -> Reply {
+    Reply::done(visit.back_or(home(visit)), format!("{verb} the key {}.", key_id(visit)))
+}

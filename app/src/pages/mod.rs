@@ -1,0 +1,28 @@
+//! The pages, one subject a file. They only translate: every rule is in the service.
+
+pub mod access;
+pub mod account;
+pub mod acl;
+pub mod attachments;
+pub mod entry;
+pub mod errors;
+pub mod groups;
+pub mod home;
+pub mod key_forms;
+pub mod keys;
+pub mod memberships;
+pub mod policies;
+pub mod policy_forms;
+pub mod repositories;
+pub mod suggest;
+pub mod user_forms;
+pub mod users;
+
+use std::fmt::Display;
+
+use weir_model::words;
+
+/// The names themselves when they are few, else how many there are.
+fn names_or_count(names: &[impl Display], one: &str, many: &str) -> String {
+    if names.len() <= 3 { words::list(names, "and") } else { words::count(names.len(), one, many) }
+}

@@ -1,0 +1,149 @@
+//! The list of policies, and one policy's tabs.
+
+use icondata_lu::{LuScrollText, LuUser, LuUsers};
+use leptos::prelude::*;
+use weir_model::{
+    arn,
+    directory::{Holder, Policy},
+    policy, words,
+};
+use weir_service::{PolicySummary, Result, needs};
+
+use super::{attachments, groups, users};
+use crate::{
+    shared::{findings::findings, summary},
+    ui::{
+        menu::Menu,
+        navigation::POLICIES,
+        parts::{self, Tab, Tone, badge, button, code_block, copyable, heading, link_if, muted, named, text},
+        table::{Listing, Row},
+        time,
+    },
+    web::{Page, Reply, Visit, paths},
+};
+
+/// How a policy appears in any table.
+pub fn name_cell(visit: &Visit, policy: &Policy) -> AnyView {
+    let name = link_if(&visit.actor, needs::read_policy(&policy.name), &policy.name, paths::policy(&policy.name));
+    named(name, built_in(policy), &policy.description)
+}
+
+fn built_in(policy: &Policy) -> Option<AnyView> {
+    policy.built_in.then(|| badge(Tone::Neutral, "Built-in"))
+}
+
+/// "2 groups and 1 user"; empty when nobody holds it.
+pub fn holders(summary: &PolicySummary) -> String {
+    let kinds = [(summary.groups, "group", "groups"), (summary.users, "user", "users")];
+    words::list(
+        kinds.into_iter().filter(|(count, ..)| *count > 0).map(|(count, one, many)| words::count(count, one, many)),
+        "and",
+    )
+}
+
+fn edit_path(visit: &Visit, policy: &Policy) -> Option<String> {
+    let may_edit =
+        visit.actor.may(&needs::update_policy(&policy.name)) && visit.actor.may(&needs::read_policy(&policy.name));
+    (may_edit && !policy.built_in).then(|| paths::below(&paths::policy(&policy.name), &["edit"]))
+}
+
+fn copy_path(visit: &Visit, policy: &Policy) -> Option<String> {
+    let creation =
+        POLICIES.creation_for(&visit.actor).filter(|_| visit.actor.may(&needs::read_policy(&policy.name)))?;
+    Some(paths::with_query(creation.path, [("copy", policy.name.as_str())]))
+}
+
+fn menu(visit: &Visit, policy: &Policy) -> Menu {
+    let (name, edit, copy) = (policy.name.as_str(), edit_path(visit, policy), copy_path(visit, policy));
+    let delete = visit.and_back(&paths::below(&paths::policy(name), &["delete"]));
+    let obstacle = policy.built_in.then_some("a built-in policy cannot be deleted");
+    Menu::new(name)
+        .copy("Copy name", name)
+        .link(edit.is_some(), "Edit", edit.unwrap_or_default())
+        .link(copy.is_some(), "Make a copy", copy.unwrap_or_default())
+        .danger_unless(obstacle, visit.actor.may(&needs::delete_policy(name)), "Delete", delete)
+}
+
+pub async fn list(visit: &Visit) -> Result<Reply> {
+    let rows = visit.actor.list_policies(&visit.list_query())?.map(|summary| {
+        let (policy, holders) = (&summary.policy, holders(&summary));
+        let holders = if holders.is_empty() { muted("Nobody") } else { text(holders) };
+        Row::new([name_cell(visit, policy), holders, time::relative(visit.actor.now(), policy.updated_at)])
+            .menu(menu(visit, policy))
+    });
+    let listing = Listing {
+        noun: "policies",
+        icon: LuScrollText,
+        columns: &["Policy", "Attached to", "Changed"],
+        purpose: "A policy allows or denies actions on resources.",
+        action: parts::creation_button(&visit.actor, &POLICIES),
+    };
+    let lede = "Statements that allow or deny actions. A deny always wins.";
+    Ok(Page::main("Policies", (heading(LuScrollText, "Policies", (), lede, ()), listing.view(visit, rows))))
+}
+
+fn frame(visit: &Visit, content: impl FnOnce(&Policy) -> Result<AnyView>) -> Result<Reply> {
+    let PolicySummary { policy, groups, users } = visit.actor.policy(visit.name())?;
+    let path = paths::policy(&policy.name);
+    let tabs = [
+        Tab::new("Summary", &path, None),
+        Tab::new("JSON", paths::below(&path, &["json"]), None),
+        Tab::new("Groups", paths::below(&path, &["groups"]), Some(groups)),
+        Tab::new("Users", paths::below(&path, &["users"]), Some(users)),
+    ];
+    let main_action = edit_path(visit, &policy).map(|to| button("Edit policy", to));
+    let main_action = main_action.or_else(|| copy_path(visit, &policy).map(|to| button("Make a copy", to)));
+    let body = (
+        heading(
+            LuScrollText,
+            &policy.name,
+            built_in(&policy),
+            &policy.description,
+            (main_action, menu(visit, &policy).view()),
+        ),
+        parts::properties([
+            ("ARN", copyable("ARN", &arn::policy(&policy.name))),
+            ("Changed", time::relative(visit.actor.now(), policy.updated_at)),
+            ("Created", time::date(policy.created_at)),
+        ]),
+        parts::tabs(visit, tabs),
+        content(&policy)?,
+    );
+    Ok(Page::main(policy.name.as_str(), body))
+}
+
+pub async fn summary(visit: &Visit) -> Result<Reply> {
+    frame(visit, |policy| {
+        Ok((findings(&policy::warnings(&policy.statements)), summary::summary(&policy.statements)).into_any())
+    })
+}
+
+pub async fn json(visit: &Visit) -> Result<Reply> {
+    frame(visit, |policy| {
+        Ok(code_block("policy JSON", &policy::to_text(&policy.statements), Some(&format!("{}.json", policy.name))))
+    })
+}
+
+pub async fn groups(visit: &Visit) -> Result<Reply> {
+    frame(visit, |policy| {
+        let rows = visit.actor.list_groups_holding(&policy.name, &visit.list_query())?.map(|group| {
+            let menu = attachments::detach_menu(visit, &group.name, &Holder::Group(group.name.clone()), &policy.name);
+            groups::row(visit, &group).menu(menu)
+        });
+        let purpose = "The groups that hold this policy show here, if you may see them. Attach it from a group's page.";
+        Ok(Listing { noun: "groups", icon: LuUsers, columns: groups::COLUMNS, purpose, action: None }.view(visit, rows))
+    })
+}
+
+pub async fn users(visit: &Visit) -> Result<Reply> {
+    frame(visit, |policy| {
+        let rows = visit.actor.list_users_holding(&policy.name, &visit.list_query())?.map(|user| {
+            let menu = attachments::detach_menu(visit, &user.name, &Holder::User(user.name.clone()), &policy.name);
+            Row::new([users::name_cell(visit, &user), parts::text_or_dash(&user.email)]).menu(menu)
+        });
+        let purpose =
+            "The users who hold this policy directly, and not through a group, show here if you may see them.";
+        Ok(Listing { noun: "users", icon: LuUser, columns: &["User", "E-mail"], purpose, action: None }
+            .view(visit, rows))
+    })
+}

@@ -1,0 +1,131 @@
+//! The options of the pickers and the palette. They come from the same lists as the pages, so they show no more.
+
+use weir_model::{
+    Pattern,
+    arn::{self, USER_VARIABLE},
+    catalog, fold_case,
+    paging::{ListQuery, Page, Search},
+    policy::describe_resource,
+    words,
+};
+use weir_service::{Actor, Error, Result, needs};
+
+use super::keys;
+use crate::{
+    shared::suggestion::{Suggestion, Suggestions},
+    ui::navigation::{self, SECTIONS},
+    web::{Reply, Visit, paths},
+};
+
+const PALETTE_ENTRIES_OF_A_KIND: usize = 5;
+const REPOSITORIES_AMONG_RESOURCES: usize = 10;
+
+pub async fn suggest(visit: &Visit) -> Result<Reply> {
+    let (actor, query) = (&visit.actor, visit.list_query());
+    let whole = |items| Suggestions { items, next: None };
+    Ok(Reply::Suggestions(match visit.name() {
+        "actions" => whole(actions(&query.search)),
+        "resources" => whole(resources(actor, &query.search)?),
+        "places" => whole(places(visit, &query.search)),
+        kind => {
+            let Page { items, next, .. } = named(actor, kind, &query)?;
+            Suggestions { items, next }
+        }
+    }))
+}
+
+fn option(value: &str, detail: &str) -> Suggestion {
+    Suggestion { value: value.to_owned(), detail: detail.to_owned(), link: None }
+}
+
+fn named(actor: &Actor, kind: &str, query: &ListQuery) -> Result<Page<Suggestion>> {
+    Ok(match kind {
+        "users" => actor.list_users(query)?.map(|user| option(&user.name, &user.display_name)),
+        "groups" => actor.list_groups(query)?.map(|group| option(&group.name, &group.description)),
+        "policies" => actor.list_policies(query)?.map(|found| option(&found.policy.name, &found.policy.description)),
+        "repositories" => actor.list_repositories(query)?.map(|repository| option(&repository.name, "")),
+        _ => return Err(Error::not_found("list", kind)),
+    })
+}
+
+fn actions(text: &str) -> Vec<Suggestion> {
+    let (catalog, search, pattern) = (catalog::lakefs(), Search::new(text), Pattern::new(text.trim()));
+    let single = catalog
+        .actions
+        .iter()
+        .map(|action| option(&action.name, &words::capitalize(&format!("{} {}", action.verb, action.subject))));
+    let patterns = ["fs:Read*".to_owned(), "fs:List*".to_owned()]
+        .into_iter()
+        .chain(catalog.services.iter().map(|service| format!("{service}:*")));
+    let several = patterns.map(|text| {
+        option(&text, &words::count(catalog.actions_matching(&Pattern::new(&text)).count(), "action", "actions"))
+    });
+    single
+        .chain(several)
+        .filter(|found| search.finds(&found.value) || search.finds(&found.detail) || pattern.matches(&found.value))
+        .collect()
+}
+
+fn resources(actor: &Actor, text: &str) -> Result<Vec<Suggestion>> {
+    let (catalog, search) = (catalog::lakefs(), Search::new(text));
+    // In a half-typed ARN, the repository is what follows `repository/`.
+    let wanted = text.split_once("repository/").map_or(text, |(_, rest)| rest).split('/').next().unwrap_or_default();
+    let query = ListQuery { search: wanted.to_owned(), amount: REPOSITORIES_AMONG_RESOURCES, ..ListQuery::default() };
+    let repositories = actor.list_repositories(&query)?.items;
+    let of_repository = |name: String| {
+        let whole = catalog.scope.iter().map(|template| template.replace(catalog::REPOSITORY, &name));
+        let inner = catalog.kinds.iter().filter(|kind| kind.is_in_repository() && kind.name != "repository");
+        let inner = inner.map(|kind| kind.fill(|placeholder| if placeholder == "repository" { &name } else { "*" }));
+        whole.chain(inner).collect::<Vec<_>>()
+    };
+    let specific = repositories.iter().flat_map(|repository| of_repository(repository.name.to_string()));
+    let general = catalog.kinds.iter().map(|kind| kind.fill(|_| "*")).chain([arn::user(USER_VARIABLE)]);
+    let described =
+        general.chain(specific).map(|resource| option(&resource, &words::capitalize(&describe_resource(&resource))));
+    Ok(described.filter(|found| search.finds(&found.value) || search.finds(&found.detail)).collect())
+}
+
+fn places(visit: &Visit, text: &str) -> Vec<Suggestion> {
+    let (actor, me) = (&visit.actor, visit.own_name());
+    let place = |title: &str, detail: &str, link: String| Suggestion { link: Some(link), ..option(title, detail) };
+    let sections = navigation::offered(actor).map(|section| place(section.title, "Page", section.path.into()));
+    let own = [("My access keys", "/account/keys"), ("Password and sessions", "/account/security")]
+        .map(|(title, to)| place(title, "Page", to.into()));
+    let creations = SECTIONS
+        .iter()
+        .filter_map(|section| section.creation_for(actor))
+        .map(|new| place(new.title, "Action", new.path.into()));
+    let new_key = actor.may(&needs::create_key(me)).then(|| place("New access key", "Action", keys::new_path(me)));
+    let mut found: Vec<_> =
+        sections.chain(own).chain(creations).chain(new_key).filter(|place| has_in_order(&place.value, text)).collect();
+
+    let query = ListQuery { search: text.to_owned(), amount: PALETTE_ENTRIES_OF_A_KIND, ..ListQuery::default() };
+    let names = |kind| {
+        named(actor, kind, &query)
+            .into_iter()
+            .filter(|_| !text.trim().is_empty())
+            .flat_map(|page| page.items)
+            .map(|item| item.value)
+    };
+    let mut add = |kind, label, path: fn(&str) -> String, needs: fn(&str) -> needs::Needs| {
+        found.extend(names(kind).filter(|name| actor.may(&needs(name))).map(|name| place(&name, label, path(&name))));
+    };
+    add("users", "User", paths::user, needs::read_user);
+    add("groups", "Group", paths::group, needs::read_group);
+    add("policies", "Policy", paths::policy, needs::read_policy);
+    found.extend(names("repositories").map(|name| place(&name, "Repository", paths::repository(&name))));
+
+    let wanted = fold_case(text.trim());
+    found.sort_by_cached_key(|place| {
+        let title = fold_case(&place.value);
+        (title != wanted, !title.starts_with(&wanted), !title.contains(&wanted))
+    });
+    found
+}
+
+/// Whether `title` has the letters of `typed` in their order, as "New user" has "nusr".
+fn has_in_order(title: &str, typed: &str) -> bool {
+    let title = fold_case(title);
+    let mut letters = title.chars();
+    fold_case(typed).chars().filter(|letter| *letter != ' ').all(|wanted| letters.any(|letter| letter == wanted))
+}

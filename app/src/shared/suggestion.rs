@@ -1,0 +1,49 @@
+//! What the server offers to a picker or to the palette.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Source {
+    Users,
+    Groups,
+    Policies,
+    Repositories,
+    Actions,
+    Resources,
+    /// Pages and things to do, for the palette.
+    Places,
+}
+
+impl Source {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Users => "users",
+            Self::Groups => "groups",
+            Self::Policies => "policies",
+            Self::Repositories => "repositories",
+            Self::Actions => "actions",
+            Self::Resources => "resources",
+            Self::Places => "places",
+        }
+    }
+
+    /// Whether a value that is not on offer makes sense too.
+    pub fn is_open(self) -> bool {
+        matches!(self, Self::Repositories | Self::Actions | Self::Resources)
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Suggestion {
+    pub value: String,
+    pub detail: String,
+    /// Where the palette goes.
+    pub link: Option<String>,
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Suggestions {
+    pub items: Vec<Suggestion>,
+    /// The `after` that brings more.
+    pub next: Option<String>,
+}

@@ -1,0 +1,100 @@
+//! The console's sections, and who is offered each.
+
+use icondata_core::Icon;
+use icondata_lu::{LuCircleUser, LuDatabase, LuScrollText, LuUser, LuUsers};
+use weir_service::{Actor, Error, Refusal, Result, needs};
+
+use crate::web::Visit;
+
+pub struct Section {
+    pub title: &'static str,
+    pub path: &'static str,
+    pub icon: Icon,
+    pub is_offered: fn(&Actor) -> bool,
+    pub creation: Option<Creation>,
+}
+
+/// The way to add something to a section.
+pub struct Creation {
+    pub title: &'static str,
+    pub path: &'static str,
+    pub action: &'static str,
+}
+
+impl Section {
+    pub fn holds(&self, path: &str) -> bool {
+        is_within(path, self.path) || self.creation.as_ref().is_some_and(|creation| is_within(path, creation.path))
+    }
+
+    pub fn creation_for(&self, actor: &Actor) -> Option<&Creation> {
+        self.creation.as_ref().filter(|creation| actor.may_ever(creation.action))
+    }
+
+    /// Refuses an empty form to someone who could never send it. The service checks the name that they choose.
+    pub fn check_creation(&self, actor: &Actor) -> Result<()> {
+        match &self.creation {
+            Some(creation) if !actor.may_ever(creation.action) => Err(Error::Refused(Refusal {
+                action: creation.action.into(),
+                resource: "anything".into(),
+                denied: false,
+            })),
+            _ => Ok(()),
+        }
+    }
+
+    /// This section, or the start for someone who is not offered it.
+    pub fn path_for(&self, actor: &Actor) -> String {
+        if (self.is_offered)(actor) { self.path } else { "/" }.to_owned()
+    }
+
+    /// The page that led here, unless it has gone with the thing at `deleted`.
+    pub fn after_deleting(&self, visit: &Visit, deleted: &str) -> String {
+        let back = visit.back_or(deleted);
+        if is_within(&back, deleted) { self.path_for(&visit.actor) } else { back }
+    }
+}
+
+fn is_within(path: &str, base: &str) -> bool {
+    path.strip_prefix(base).is_some_and(|rest| rest.is_empty() || rest.starts_with(['/', '?']))
+}
+
+pub static USERS: Section = Section {
+    title: "Users",
+    path: "/users",
+    icon: LuUser,
+    is_offered: |actor| actor.may(&needs::list_users()),
+    creation: Some(Creation { title: "New user", path: "/new/user", action: "auth:CreateUser" }),
+};
+
+pub static GROUPS: Section = Section {
+    title: "Groups",
+    path: "/groups",
+    icon: LuUsers,
+    is_offered: |actor| actor.may(&needs::list_groups()),
+    creation: Some(Creation { title: "New group", path: "/new/group", action: "auth:CreateGroup" }),
+};
+
+pub static POLICIES: Section = Section {
+    title: "Policies",
+    path: "/policies",
+    icon: LuScrollText,
+    is_offered: |actor| actor.may(&needs::list_policies()),
+    creation: Some(Creation { title: "New policy", path: "/new/policy", action: "auth:CreatePolicy" }),
+};
+
+pub static REPOSITORIES: Section = Section {
+    title: "Repositories",
+    path: "/repositories",
+    icon: LuDatabase,
+    is_offered: |actor| actor.may(&needs::manage_repositories()) || actor.may_ever("auth:ReadPolicy"),
+    creation: Some(Creation { title: "Add repositories", path: "/new/repository", action: "auth:ManageRepositories" }),
+};
+
+pub static ACCOUNT: Section =
+    Section { title: "My account", path: "/account", icon: LuCircleUser, is_offered: |_| true, creation: None };
+
+pub static SECTIONS: [&Section; 5] = [&USERS, &GROUPS, &POLICIES, &REPOSITORIES, &ACCOUNT];
+
+pub fn offered(actor: &Actor) -> impl Iterator<Item = &'static Section> {
+    SECTIONS.into_iter().filter(|section| (section.is_offered)(actor))
+}

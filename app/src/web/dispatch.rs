@@ -1,0 +1,221 @@
+//! Runs a route's handlers: finds the caller, reads the form, and shows a form again when its submission fails.
+
+use std::sync::Arc;
+
+use axum::{
+    Extension, Json, Router,
+    body::to_bytes,
+    extract::{self, FromRequestParts, RawPathParams, State},
+    http::{
+        Method, StatusCode,
+        header::{HOST, SET_COOKIE, USER_AGENT},
+    },
+    response::{Html, IntoResponse, Redirect, Response},
+    routing::any,
+};
+use tower_sessions::Session;
+use weir_service::{Actor, Client, Error, Result, Service};
+
+use super::{
+    Fields, Page, Reply, Request, Site, Theme, Visit, cookies, paths,
+    routes::{Access, Handlers, routes},
+};
+use crate::{pages::errors, ui::shell};
+
+/// Room for the largest policy with every byte escaped.
+const MAX_FORM_BYTES: usize = 1024 * 1024;
+const SESSION_ID: &str = "session";
+const NOTICE: &str = "notice";
+
+#[derive(Clone)]
+struct Console {
+    service: Service,
+    site: Arc<Site>,
+}
+
+/// Expects a tower-sessions layer around it, and the caller's `IpAddr` as an extension of each request.
+pub fn router(service: Service, site: Site) -> Router {
+    let serve = |access: Option<Access>| {
+        any(move |State(console), Extension(address), session, request| {
+            respond(console, access, address, session, request)
+        })
+    };
+    let router =
+        routes().into_iter().fold(Router::new(), |router, route| router.route(route.path, serve(Some(route.access))));
+    router.fallback(serve(None)).with_state(Console { service, site: Arc::new(site) })
+}
+
+async fn respond(
+    console: Console,
+    access: Option<Access>,
+    address: std::net::IpAddr,
+    session: Session,
+    http: extract::Request,
+) -> Response {
+    let (request, is_readable) = read(console, address, http).await;
+    let actor = match find_actor(&request, &session).await {
+        Ok(actor) => actor,
+        Err(error) => return finish(&request, None, &session, Err(error)).await,
+    };
+    let (Ok(()), Some(access)) = (is_readable, access) else {
+        let status = is_readable.err().unwrap_or(StatusCode::NOT_FOUND);
+        return page_response(&request, actor.as_ref(), status, errors::for_status(status), None);
+    };
+    match (access, actor) {
+        (Access::Anyone(handlers), actor) => run(handlers, &request, &request, actor.as_ref(), &session).await,
+        (Access::SignedIn(handlers), Some(actor)) => {
+            let visit = Visit { request, actor };
+            run(handlers, &visit, &visit, Some(&visit.actor), &session).await
+        }
+        (Access::SignedIn(_), None) => finish(&request, None, &session, Err(Error::Unauthenticated)).await,
+    }
+}
+
+async fn read(
+    Console { service, site }: Console,
+    address: std::net::IpAddr,
+    http: extract::Request,
+) -> (Request, Result<(), StatusCode>) {
+    let (mut parts, body) = http.into_parts();
+    let params = RawPathParams::from_request_parts(&mut parts, &()).await;
+    let body = to_bytes(body, MAX_FORM_BYTES).await;
+    let is_readable = match parts.method {
+        Method::GET | Method::HEAD | Method::POST if body.is_ok() => Ok(()),
+        Method::GET | Method::HEAD | Method::POST => Err(StatusCode::PAYLOAD_TOO_LARGE),
+        _ => Err(StatusCode::METHOD_NOT_ALLOWED),
+    };
+    let header = |name| parts.headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default();
+    let is_submitted = parts.method == Method::POST;
+    let request = Request {
+        client: Client {
+            address,
+            user_agent: header(USER_AGENT).to_owned(),
+            device: cookies::read(&parts.headers, cookies::DEVICE),
+        },
+        theme: Theme::named(&cookies::read(&parts.headers, cookies::THEME).unwrap_or_default()),
+        origin: site.public_origin.clone().unwrap_or_else(|| format!("http://{}", header(HOST))),
+        path: parts.uri.path().to_owned(),
+        params: params.iter().flatten().map(|(name, value)| (name.to_owned(), value.to_owned())).collect(),
+        query: Fields::parse(parts.uri.query().unwrap_or_default().as_bytes()),
+        form: body.ok().filter(|_| is_submitted).map(|body| Fields::parse(&body)).unwrap_or_default(),
+        is_submitted,
+        error: Default::default(),
+        is_error_shown: Default::default(),
+        service,
+        site,
+    };
+    (request, is_readable)
+}
+
+async fn find_actor(request: &Request, session: &Session) -> Result<Option<Actor>> {
+    request.service.catch_up().await?;
+    let Some(id) = session.get::<String>(SESSION_ID).await.map_err(Error::internal)? else { return Ok(None) };
+    match request.service.resume(&id, &request.client).await {
+        Err(Error::Unauthenticated) => Ok(None),
+        other => other.map(Some),
+    }
+}
+
+async fn run<T>(
+    handlers: Handlers<T>,
+    given: &T,
+    request: &Request,
+    actor: Option<&Actor>,
+    session: &Session,
+) -> Response {
+    let Some(handler) = (if request.is_submitted { handlers.submit } else { handlers.show }) else {
+        let status = StatusCode::METHOD_NOT_ALLOWED;
+        return page_response(request, actor, status, errors::for_status(status), None);
+    };
+    let outcome = match (handler(given).await, handlers.show) {
+        (Err(error), Some(show)) if request.is_submitted && !matches!(error, Error::Unauthenticated) => {
+            log(&error);
+            request.error.get_or_init(|| error);
+            show(given).await
+        }
+        (outcome, _) => outcome,
+    };
+    finish(request, actor, session, outcome).await
+}
+
+async fn finish(request: &Request, actor: Option<&Actor>, session: &Session, outcome: Result<Reply>) -> Response {
+    let response = match outcome {
+        Ok(reply) => carry_out(request, actor, session, reply).await.map_err(Error::internal),
+        Err(error) => Err(error),
+    };
+    response.unwrap_or_else(|error| match error {
+        Error::Unauthenticated if !request.is_submitted => {
+            let here = request.here();
+            Redirect::to(&paths::with_query("/login", [("back", if here == "/" { "" } else { &here })])).into_response()
+        }
+        error => {
+            log(&error);
+            let actor = actor.filter(|_| !matches!(error, Error::Unauthenticated));
+            page_response(request, actor, status_of(&error), errors::for_error(request, &error), None)
+        }
+    })
+}
+
+async fn carry_out(
+    request: &Request,
+    actor: Option<&Actor>,
+    session: &Session,
+    reply: Reply,
+) -> Result<Response, tower_sessions::session::Error> {
+    let (to, notice, cookie) = match reply {
+        Reply::Page(page) => {
+            // Removing marks the session as changed only if there was something to remove.
+            let notice = session.remove(NOTICE).await?;
+            return Ok(page_response(request, actor, request.error().map_or(StatusCode::OK, status_of), page, notice));
+        }
+        Reply::Suggestions(suggestions) => return Ok(Json(suggestions).into_response()),
+        Reply::Redirect { to, notice } => (to, notice, None),
+        Reply::Themed { theme, to } => (to, None, Some((cookies::THEME, theme.name().to_owned()))),
+        Reply::SignedIn { sign_in, to, notice } => {
+            session.cycle_id().await?;
+            session.insert(SESSION_ID, sign_in.session_id).await?;
+            (to, notice, sign_in.device.map(|device| (cookies::DEVICE, device)))
+        }
+        Reply::SignedOut => {
+            session.flush().await?;
+            ("/login".to_owned(), None, None)
+        }
+    };
+    if let Some(notice) = notice {
+        session.insert(NOTICE, notice).await?;
+    }
+    let mut response = Redirect::to(paths::local(&to).unwrap_or("/")).into_response();
+    if let Some(cookie) = cookie.and_then(|(name, value)| cookies::lasting(&request.site, name, value)) {
+        response.headers_mut().append(SET_COOKIE, cookie);
+    }
+    Ok(response)
+}
+
+fn page_response(
+    request: &Request,
+    actor: Option<&Actor>,
+    status: StatusCode,
+    page: Page,
+    notice: Option<String>,
+) -> Response {
+    (status, Html(shell::document(request, actor, page, notice))).into_response()
+}
+
+pub fn status_of(error: &Error) -> StatusCode {
+    match error {
+        Error::Invalid { .. } => StatusCode::BAD_REQUEST,
+        Error::Unauthenticated | Error::WrongCredentials => StatusCode::UNAUTHORIZED,
+        Error::Refused(_) | Error::DeadLink => StatusCode::FORBIDDEN,
+        Error::NotFound { .. } => StatusCode::NOT_FOUND,
+        Error::Taken { .. } | Error::LockOut | Error::StalePolicy(_) | Error::Conflict(_) => StatusCode::CONFLICT,
+        Error::Throttled { .. } => StatusCode::TOO_MANY_REQUESTS,
+        Error::Busy | Error::Storage(_) => StatusCode::SERVICE_UNAVAILABLE,
+        Error::Internal(_) => StatusCode::INTERNAL_SERVER_ERROR,
+    }
+}
+
+fn log(error: &Error) {
+    if let Some(cause) = std::error::Error::source(error) {
+        tracing::error!(%cause, "a request failed");
+    }
+}

@@ -1,0 +1,56 @@
+//! Where things are. Every name that goes into a link is encoded here.
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use weir_model::directory::Holder;
+
+const ENCODED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b'@');
+
+/// `path` with more segments after it.
+pub fn below(path: &str, segments: &[&str]) -> String {
+    segments.iter().fold(path.to_owned(), |path, segment| format!("{path}/{}", utf8_percent_encode(segment, ENCODED)))
+}
+
+/// `path` with the pairs that have a value as its query.
+pub fn with_query<'a>(path: &str, pairs: impl IntoIterator<Item = (&'a str, &'a str)>) -> String {
+    let filled = pairs.into_iter().filter(|(_, value)| !value.is_empty());
+    let query = form_urlencoded::Serializer::new(String::new()).extend_pairs(filled).finish();
+    if query.is_empty() { path.to_owned() } else { format!("{path}?{query}") }
+}
+
+pub fn user(name: &str) -> String {
+    below("/users", &[name])
+}
+
+pub fn group(name: &str) -> String {
+    below("/groups", &[name])
+}
+
+pub fn policy(name: &str) -> String {
+    below("/policies", &[name])
+}
+
+pub fn repository(name: &str) -> String {
+    below("/repositories", &[name])
+}
+
+pub fn holder(holder: &Holder) -> String {
+    match holder {
+        Holder::User(name) => user(name),
+        Holder::Group(name) => group(name),
+    }
+}
+
+pub fn set_up_link(token: &str) -> String {
+    with_query("/setup", [("token", token)])
+}
+
+pub fn password_link(token: &str) -> String {
+    with_query("/welcome", [("token", token)])
+}
+
+/// `target`, if following it cannot leave this site. Browsers read `\` as `/`, and skip tabs and line breaks.
+pub fn local(target: &str) -> Option<&str> {
+    let is_plain = target.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'\\');
+    let path = target.split(['?', '#']).next()?;
+    (is_plain && path.starts_with('/') && !path.contains("//")).then_some(target)
+}

@@ -1,0 +1,123 @@
+//! Every route of the console. The router is built from this table alone.
+
+use std::pin::Pin;
+
+use weir_service::Result;
+
+use super::{Reply, Request, Visit};
+use crate::pages::{
+    account, acl, attachments, entry, groups, home, key_forms, memberships, policies, policy_forms, repositories,
+    suggest, user_forms, users,
+};
+
+type Handler<T> = for<'a> fn(&'a T) -> Pin<Box<dyn Future<Output = Result<Reply>> + Send + 'a>>;
+
+/// When `submit` fails, `show` runs again with the submitted values and the error.
+pub(super) struct Handlers<T> {
+    pub show: Option<Handler<T>>,
+    pub submit: Option<Handler<T>>,
+}
+
+impl<T> Clone for Handlers<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Handlers<T> {}
+
+#[derive(Clone, Copy)]
+pub(super) enum Access {
+    Anyone(Handlers<Request>),
+    SignedIn(Handlers<Visit>),
+}
+
+pub struct Route {
+    pub path: &'static str,
+    pub methods: &'static [&'static str],
+    pub(super) access: Access,
+}
+
+macro_rules! table {
+    (@handler) => { None };
+    (@handler $handler:path) => { Some(|given| Box::pin($handler(given))) };
+    (@method $method:literal $handler:path) => { $method };
+    ($($access:ident { $($path:literal $(GET $show:path,)? $(POST $submit:path,)?)* })*) => {
+        vec![$($(Route {
+            path: $path,
+            methods: &[$(table!(@method "GET" $show),)? $(table!(@method "POST" $submit),)?],
+            access: Access::$access(Handlers { show: table!(@handler $($show)?), submit: table!(@handler $($submit)?) }),
+        },)*)*]
+    };
+}
+
+pub fn routes() -> Vec<Route> {
+    table! {
+        Anyone {
+            "/login" GET entry::sign_in_form, POST entry::sign_in,
+            "/setup" GET entry::set_up_form, POST entry::set_up,
+            "/welcome" GET entry::link_form, POST entry::use_link,
+            "/theme" POST home::set_theme,
+        }
+        SignedIn {
+            "/" GET home::start,
+            "/logout" POST account::sign_out,
+            "/suggest/{name}" GET suggest::suggest,
+
+            "/account" GET account::access,
+            "/account/keys" GET account::keys,
+            "/account/security" GET account::security,
+            "/account/password" GET account::password_form, POST account::change_password,
+            "/account/sessions/end" POST account::end_other_sessions,
+            "/account/sessions/{name}/end" POST account::end_session,
+
+            "/users" GET users::list,
+            "/new/user" GET user_forms::create_form, POST user_forms::create,
+            "/users/{name}" GET users::access,
+            "/users/{name}/edit" GET user_forms::edit_form, POST user_forms::edit,
+            "/users/{name}/link" GET user_forms::link_form, POST user_forms::create_link,
+            "/users/{name}/disable" GET user_forms::disable_form, POST user_forms::disable,
+            "/users/{name}/enable" GET user_forms::enable_form, POST user_forms::enable,
+            "/users/{name}/delete" GET user_forms::delete_form, POST user_forms::delete,
+            "/users/{name}/groups" GET users::groups,
+            "/users/{name}/groups/add" GET memberships::join_form, POST memberships::join,
+            "/users/{name}/policies" GET users::policies,
+            "/users/{name}/policies/attach" GET attachments::attach_form, POST attachments::attach,
+            "/users/{name}/policies/{policy}/detach" GET attachments::detach_form, POST attachments::detach,
+            "/users/{name}/keys" GET users::keys,
+            "/users/{name}/keys/new" GET key_forms::create_form, POST key_forms::create,
+            "/users/{name}/keys/{key}/edit" GET key_forms::edit_form, POST key_forms::edit,
+            "/users/{name}/keys/{key}/rotate" GET key_forms::rotate_form, POST key_forms::rotate,
+            "/users/{name}/keys/{key}/activate" POST key_forms::activate,
+            "/users/{name}/keys/{key}/deactivate" GET key_forms::deactivate_form, POST key_forms::deactivate,
+            "/users/{name}/keys/{key}/revoke" GET key_forms::revoke_form, POST key_forms::revoke,
+
+            "/groups" GET groups::list,
+            "/new/group" GET groups::create_form, POST groups::create,
+            "/groups/{name}" GET groups::members,
+            "/groups/{name}/edit" GET groups::edit_form, POST groups::edit,
+            "/groups/{name}/delete" GET groups::delete_form, POST groups::delete,
+            "/groups/{name}/level" GET acl::form, POST acl::submit,
+            "/groups/{name}/members/add" GET memberships::add_form, POST memberships::add,
+            "/groups/{name}/members/{user}/remove" GET memberships::remove_form, POST memberships::remove,
+            "/groups/{name}/policies" GET groups::policies,
+            "/groups/{name}/policies/attach" GET attachments::attach_form, POST attachments::attach,
+            "/groups/{name}/policies/{policy}/detach" GET attachments::detach_form, POST attachments::detach,
+
+            "/policies" GET policies::list,
+            "/new/policy" GET policy_forms::create_form, POST policy_forms::create,
+            "/new/policy/templates" GET policy_forms::templates_form, POST policy_forms::use_template,
+            "/policies/{name}" GET policies::summary,
+            "/policies/{name}/json" GET policies::json,
+            "/policies/{name}/groups" GET policies::groups,
+            "/policies/{name}/users" GET policies::users,
+            "/policies/{name}/edit" GET policy_forms::edit_form, POST policy_forms::edit,
+            "/policies/{name}/delete" GET policy_forms::delete_form, POST policy_forms::delete,
+
+            "/repositories" GET repositories::list,
+            "/new/repository" GET repositories::add_form, POST repositories::add,
+            "/repositories/{name}" GET repositories::show,
+            "/repositories/{name}/forget" GET repositories::forget_form, POST repositories::forget,
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! The command line. Secrets are never flags, since other users of a machine can read those.
+
+use std::{net::SocketAddr, path::PathBuf};
+
+use clap::{Args, Parser, Subcommand};
+use ipnet::IpNet;
+use url::Url;
+use weir_model::condition::parse_network;
+
+pub const DEFAULT_LISTEN: &str = "127.0.0.1:3000";
+
+const VARIABLES_HELP: &str = "\
+Variables without a flag (each secret one also as NAME_FILE, naming a file that holds it):
+  WEIR_SECRET_KEY               Encrypts access-key secrets: 32 characters or more. Needed with PostgreSQL
+  WEIR_ADMIN_USER               The first administrator of an empty store, with one or both of:
+  WEIR_ADMIN_PASSWORD             a password
+  WEIR_ADMIN_ACCESS_KEY_ID        an access key, with WEIR_ADMIN_SECRET_ACCESS_KEY
+  WEIR_LOG                      error, warn, info (the default), debug or trace";
+
+/// A self-hosted access-control server with a web console.
+#[derive(Parser)]
+#[command(name = "weir", version)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run the server
+    #[command(after_help = VARIABLES_HELP)]
+    Serve(Serve),
+    /// Act on the store directly, without signing in
+    #[command(subcommand)]
+    Admin(Admin),
+}
+
+#[derive(Subcommand)]
+pub enum Admin {
+    /// Make a user an enabled administrator, creating them if need be, and print a link to set their password
+    Recover(Recover),
+}
+
+#[derive(Args)]
+pub struct Serve {
+    /// The address and port to listen on
+    #[arg(long, env = "WEIR_LISTEN", default_value = DEFAULT_LISTEN, value_name = "ADDRESS:PORT")]
+    pub listen: SocketAddr,
+    #[command(flatten)]
+    pub store: Store,
+    #[command(flatten)]
+    pub public: Public,
+    /// The proxies whose X-Forwarded-For header counts: addresses or ranges, separated by commas
+    #[arg(long, env = "WEIR_TRUSTED_PROXIES", value_name = "RANGES", value_parser = networks, default_value = "", hide_default_value = true)]
+    pub trusted_proxies: Networks,
+    /// Where clients reach lakeFS, for the settings that are shown with a new key
+    #[arg(long, env = "WEIR_LAKEFS_URL", default_value = "http://localhost:8000", value_name = "URL", value_parser = origin)]
+    pub lakefs_url: String,
+    /// Serve a throw-away store with a sample organisation
+    #[arg(long, conflicts_with_all = ["data_dir", "database_url"])]
+    pub demo: bool,
+}
+
+#[derive(Args)]
+pub struct Recover {
+    /// The user's name
+    pub name: String,
+    #[command(flatten)]
+    pub store: Store,
+    #[command(flatten)]
+    pub public: Public,
+}
+
+#[derive(Args)]
+pub struct Store {
+    /// The folder for the SQLite file and the secret key [default: the platform's data folder]
+    #[arg(long, env = "WEIR_DATA_DIR", value_name = "FOLDER")]
+    pub data_dir: Option<PathBuf>,
+    /// postgres://… or sqlite://… [default: SQLite in the data folder]
+    #[arg(long, env = "WEIR_DATABASE_URL", hide_env_values = true, value_name = "URL")]
+    pub database_url: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Public {
+    /// Where people reach Weir, such as https://weir.example.com: for links, origin checks and Secure cookies
+    #[arg(long = "public-url", env = "WEIR_PUBLIC_URL", value_name = "URL", value_parser = origin)]
+    pub origin: Option<String>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Networks(pub Vec<IpNet>);
+
+fn networks(text: &str) -> Result<Networks, String> {
+    let entries = text.split(',').map(str::trim).filter(|entry| !entry.is_empty());
+    entries.map(|entry| parse_network(entry).map_err(|cause| cause.to_string())).collect::<Result<_, _>>().map(Networks)
+}
+
+fn origin(text: &str) -> Result<String, String> {
+    let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
+    let url = url.ok_or("it must start with http:// or https://, and name a host")?;
+    let origin = url.origin().ascii_serialization();
+    if url.as_str().trim_end_matches('/') == origin {
+        Ok(origin)
+    } else {
+        Err(format!("it cannot have more than {origin}"))
+    }
+}

@@ -1,0 +1,189 @@
+//! A throw-away store with a sample organisation, built through the same operations as any other.
+
+use std::{
+    net::Ipv4Addr,
+    sync::{
+        Arc,
+        atomic::{AtomicI64, Ordering},
+    },
+};
+
+use anyhow::{Context, Result};
+use secrecy::{ExposeSecret, SecretString};
+use serde::Deserialize;
+use tempfile::TempDir;
+use weir_model::{Name, RepositoryName, Scope, catalog, directory::Holder};
+use weir_service::{
+    AclEdit, Client, DAY, FirstAdministrator, HOUR, KeyDetails, PolicyInput, Profile, Service, Settings, random_token,
+    system_time,
+};
+
+use crate::store::{self, IfMissing};
+
+const ADMINISTRATOR: &str = "admin";
+const AGE_IN_DAYS: i64 = 200;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Organisation {
+    repositories: Vec<String>,
+    policies: Vec<SamplePolicy>,
+    groups: Vec<SampleGroup>,
+    users: Vec<SampleUser>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct SamplePolicy {
+    name: String,
+    template: String,
+    repository: String,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct SampleGroup {
+    name: String,
+    description: String,
+    level: Option<String>,
+    scope: Option<Vec<RepositoryName>>,
+    policies: Vec<String>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct SampleUser {
+    name: String,
+    title: String,
+    groups: Vec<String>,
+    policies: Vec<String>,
+    keys: Vec<SampleKey>,
+    disabled: bool,
+    signs_in_as: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SampleKey {
+    #[serde(rename = "for")]
+    description: String,
+    used_days_ago: Option<i64>,
+    expires_in_days: Option<i64>,
+}
+
+pub struct Demo {
+    pub service: Service,
+    password: SecretString,
+    /// Who can sign in, and what each is there to show.
+    accounts: Vec<(String, String)>,
+    /// How many seconds the clock is set back, so that the organisation has a past.
+    lag: Arc<AtomicI64>,
+    _folder: TempDir,
+}
+
+impl Demo {
+    pub async fn create() -> Result<Self> {
+        let organisation: Organisation = serde_json::from_str(include_str!("organisation.json"))?;
+        let folder =
+            tempfile::Builder::new().prefix("weir-demo-").tempdir().context("cannot create a temporary folder")?;
+        let lag = Arc::new(AtomicI64::new(AGE_IN_DAYS * DAY));
+        let clock_lag = lag.clone();
+        let clock = Arc::new(move || system_time() - clock_lag.load(Ordering::Relaxed));
+        let service =
+            Service::open(Settings { clock, ..store::embedded(folder.path(), None, IfMissing::Create)? }).await?;
+        let password: String = random_token()?.chars().filter(char::is_ascii_alphanumeric).take(16).collect();
+        let accounts = vec![(ADMINISTRATOR.to_owned(), "an administrator".to_owned())];
+        let mut demo = Self { service, password: password.into(), accounts, lag, _folder: folder };
+        demo.fill(organisation).await?;
+        Ok(demo)
+    }
+
+    pub fn instructions(&self, origin: &str) -> String {
+        let accounts: String = self.accounts.iter().map(|(name, role)| format!("  {name:<10}{role}\n")).collect();
+        let password = self.password.expose_secret();
+        format!(
+            "This is a demo: all in it is gone when Weir stops. Sign in at {origin} as\n\n{accounts}\nwith the password {password}\n"
+        )
+    }
+
+    fn go_to(&self, days_ago: i64) {
+        self.lag.store(days_ago * DAY + HOUR, Ordering::Relaxed);
+    }
+
+    async fn fill(&mut self, Organisation { repositories, policies, groups, users }: Organisation) -> Result<()> {
+        let administrator =
+            FirstAdministrator { name: ADMINISTRATOR.into(), password: Some(self.password.clone()), key: None };
+        self.service.create_first_administrator(administrator).await?;
+        self.service.local().add_repositories(&repositories).await?;
+        for policy in policies {
+            self.add_policy(policy).await?;
+        }
+        for group in groups {
+            self.add_group(group).await?;
+        }
+        let mut key_uses = Vec::new();
+        for (days_ago, user) in (0..AGE_IN_DAYS).rev().step_by(6).zip(&users) {
+            self.go_to(days_ago);
+            self.add_user(user).await?;
+            for key in &user.keys {
+                let expires_at = key.expires_in_days.map(|days| system_time() + days * DAY);
+                let details = KeyDetails { description: key.description.clone(), expires_at };
+                let created = self.service.local().create_key(&user.name, &details, None).await?;
+                key_uses.extend(key.used_days_ago.map(|days_ago| (days_ago, created)));
+            }
+        }
+        key_uses.sort_by_key(|(days_ago, _)| -days_ago);
+        for (days_ago, created) in key_uses {
+            self.go_to(days_ago);
+            self.service.sign_in_with_key(&created.key.id, &created.secret, &client()).await?;
+        }
+        for user in users.iter().filter(|user| user.disabled) {
+            self.service.local().set_user_disabled(&user.name, true).await?;
+        }
+        self.lag.store(0, Ordering::Relaxed);
+        Ok(())
+    }
+
+    async fn add_policy(&self, SamplePolicy { name, template, repository }: SamplePolicy) -> Result<()> {
+        let template = catalog::lakefs().templates.iter().find(|known| known.name == template).context(template)?;
+        let input =
+            PolicyInput { description: template.description.clone(), statements: template.statements_for(&repository) };
+        self.service.local().create_policy(&name, &input).await?;
+        Ok(())
+    }
+
+    async fn add_group(&self, SampleGroup { name, description, level, scope, policies }: SampleGroup) -> Result<()> {
+        let operator = self.service.local();
+        operator.create_group(&name, &description).await?;
+        let (level, scope) = (
+            level.map(|level| level.parse()).transpose()?,
+            scope.map(|names| Scope::Only(names.into_iter().collect())),
+        );
+        operator.set_acl(&name, &AclEdit { level, scope, seen: None }).await?;
+        self.attach(Holder::Group(Name::new(&name)?), &policies).await
+    }
+
+    async fn add_user(&mut self, user: &SampleUser) -> Result<()> {
+        let (operator, name) = (self.service.local(), &user.name);
+        operator
+            .create_user(name, &Profile { display_name: user.title.clone(), email: format!("{name}@example.com") })
+            .await?;
+        operator.join_groups(name, &user.groups).await?;
+        if let Some(role) = &user.signs_in_as {
+            self.service.redeem_link(&operator.create_link(name).await?.token, &self.password, &client()).await?;
+            self.accounts.push((name.clone(), role.clone()));
+        }
+        self.attach(Holder::User(Name::new(name)?), &user.policies).await
+    }
+
+    async fn attach(&self, holder: Holder, policies: &[String]) -> Result<()> {
+        if !policies.is_empty() {
+            self.service.local().attach_policies(&holder, policies).await?;
+        }
+        Ok(())
+    }
+}
+
+fn client() -> Client {
+    Client { address: Ipv4Addr::new(192, 0, 2, 10).into(), user_agent: String::new(), device: None }
+}

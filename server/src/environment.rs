@@ -1,0 +1,83 @@
+//! The `WEIR_` variables that have no flag.
+
+use std::{env, fs};
+
+use anyhow::{Context, Result, bail};
+use clap::CommandFactory;
+use secrecy::{ExposeSecret, SecretString};
+use weir_service::{FirstAdministrator, KeyPair};
+
+use crate::cli::Cli;
+
+pub const LOG: &str = "WEIR_LOG";
+pub const SECRET_KEY: &str = "WEIR_SECRET_KEY";
+pub const DATABASE_URL: &str = "WEIR_DATABASE_URL";
+const ADMIN_USER: &str = "WEIR_ADMIN_USER";
+const ADMIN_PASSWORD: &str = "WEIR_ADMIN_PASSWORD";
+const ADMIN_KEY_ID: &str = "WEIR_ADMIN_ACCESS_KEY_ID";
+const ADMIN_KEY_SECRET: &str = "WEIR_ADMIN_SECRET_ACCESS_KEY";
+
+const PLAIN: [&str; 2] = [LOG, ADMIN_USER];
+const SECRET: [&str; 5] = [SECRET_KEY, DATABASE_URL, ADMIN_PASSWORD, ADMIN_KEY_ID, ADMIN_KEY_SECRET];
+
+/// An empty variable counts as unset, as container tools often leave them so.
+pub fn plain(name: &str) -> Result<Option<String>> {
+    match env::var(name) {
+        Err(env::VarError::NotUnicode(_)) => bail!("{name} is not valid UTF-8"),
+        value => Ok(value.ok().filter(|value| !value.is_empty())),
+    }
+}
+
+/// From the variable, or from the file that its `_FILE` twin names.
+pub fn secret(name: &str) -> Result<Option<SecretString>> {
+    let twin = format!("{name}_FILE");
+    match (plain(name)?, plain(&twin)?) {
+        (Some(_), Some(_)) => bail!("{name} and {twin} are both set: keep one"),
+        (None, Some(path)) => read_secret(path.as_ref()).map(Some).with_context(|| format!("cannot use {twin}")),
+        (value, None) => Ok(value.map(SecretString::from)),
+    }
+}
+
+/// A file's one line, without what editors put around it.
+pub fn read_secret(path: &std::path::Path) -> Result<SecretString> {
+    let bytes = fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
+    // Windows PowerShell writes UTF-16, with a byte-order mark that says so.
+    let (text, _, is_malformed) = encoding_rs::UTF_8.decode(&bytes);
+    match text.trim_matches(['\r', '\n']) {
+        line if is_malformed || line.contains('\0') => bail!("{} is not UTF-8 text", path.display()),
+        "" => bail!("{} is empty", path.display()),
+        line if line.contains(['\r', '\n']) => bail!("{} has more than one line", path.display()),
+        line => Ok(line.into()),
+    }
+}
+
+pub fn first_administrator() -> Result<Option<FirstAdministrator>> {
+    let key = match (secret(ADMIN_KEY_ID)?, secret(ADMIN_KEY_SECRET)?) {
+        (Some(id), Some(secret)) => Some(KeyPair { id: id.expose_secret().to_owned(), secret }),
+        (None, None) => None,
+        _ => bail!("{ADMIN_KEY_ID} and {ADMIN_KEY_SECRET} must be set together"),
+    };
+    match (plain(ADMIN_USER)?, secret(ADMIN_PASSWORD)?) {
+        (Some(name), password) => Ok(Some(FirstAdministrator { name, password, key })),
+        (None, None) if key.is_none() => Ok(None),
+        (None, _) => bail!("{ADMIN_USER} must name the first administrator, whose password or key is set"),
+    }
+}
+
+pub fn warn_of_unknown_variables() {
+    let mut known = variables_of(&Cli::command());
+    known.extend(PLAIN.into_iter().chain(SECRET).map(str::to_owned).chain(SECRET.map(|name| format!("{name}_FILE"))));
+    for name in env::vars_os().map(|(name, _)| name.to_string_lossy().into_owned()) {
+        if name.starts_with("WEIR_") && !known.contains(&name) {
+            tracing::warn!("{name} is not a setting of Weir, and is ignored");
+        }
+    }
+}
+
+fn variables_of(command: &clap::Command) -> Vec<String> {
+    let own = command
+        .get_arguments()
+        .filter_map(|argument| argument.get_env())
+        .map(|name| name.to_string_lossy().into_owned());
+    own.chain(command.get_subcommands().flat_map(variables_of)).collect()
+}

@@ -1,0 +1,66 @@
+//! The caller's address, on which conditions and throttling depend.
+
+use std::{
+    net::{IpAddr, SocketAddr},
+    sync::Arc,
+};
+
+use axum::{
+    extract::{ConnectInfo, Request, State},
+    http::{HeaderMap, StatusCode},
+    middleware::Next,
+    response::{IntoResponse, Response},
+};
+
+use crate::cli::Networks;
+
+pub async fn find_caller(
+    State(proxies): State<Arc<Networks>>,
+    ConnectInfo(peer): ConnectInfo<SocketAddr>,
+    mut request: Request,
+    next: Next,
+) -> Response {
+    // Falling back on the proxy's own address could pass a condition that the caller would fail.
+    let Some(address) = caller(&proxies, peer.ip(), request.headers()) else {
+        return (StatusCode::BAD_REQUEST, "the proxy's X-Forwarded-For header is not a list of addresses\n")
+            .into_response();
+    };
+    request.extensions_mut().insert(address);
+    next.run(request).await
+}
+
+/// Each trusted proxy vouches for the entry before it. What stands further left, the caller may have made up.
+fn caller(proxies: &Networks, peer: IpAddr, headers: &HeaderMap) -> Option<IpAddr> {
+    let lines = headers.get_all("x-forwarded-for").iter();
+    let mut hops = lines.flat_map(|line| line.as_bytes().split(|byte| *byte == b',')).rev();
+    let mut address = peer.to_canonical();
+    while proxies.0.iter().any(|proxy| proxy.contains(&address)) {
+        let Some(hop) = hops.next() else { break };
+        let hop = str::from_utf8(hop).ok()?.trim();
+        address = hop.parse().or_else(|_| hop.parse().map(|socket: SocketAddr| socket.ip())).ok()?.to_canonical();
+    }
+    Some(address)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_trusted_proxies_are_believed() {
+        let proxies = Networks(vec!["10.0.0.0/8".parse().unwrap()]);
+        for (peer, lines, expected) in [
+            ("192.0.2.1", vec!["198.51.100.1"], Some("192.0.2.1")),
+            ("10.0.0.1", vec![], Some("10.0.0.1")),
+            ("::ffff:10.0.0.1", vec!["192.0.2.1"], Some("192.0.2.1")),
+            ("10.0.0.1", vec!["10.9.9.9, nonsense, 192.0.2.1, 10.0.0.2"], Some("192.0.2.1")),
+            ("10.0.0.1", vec!["198.51.100.1", "[2001:db8::1]:443"], Some("2001:db8::1")),
+            ("10.0.0.1", vec!["unknown"], None),
+        ] {
+            let headers =
+                lines.iter().map(|line| ("x-forwarded-for".parse().unwrap(), line.parse().unwrap())).collect();
+            let found = caller(&proxies, peer.parse().unwrap(), &headers);
+            assert_eq!(found, expected.map(|address| address.parse().unwrap()), "{peer} {lines:?}");
+        }
+    }
+}

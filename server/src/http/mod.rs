@@ -1,0 +1,57 @@
+//! The routes, and the order of the layers around them.
+
+mod address;
+mod cookie_store;
+mod cross_site;
+mod layers;
+
+use std::{sync::Arc, time::Duration};
+
+use axum::{
+    Router,
+    extract::State,
+    http::StatusCode,
+    middleware::{from_fn, from_fn_with_state},
+    routing::get,
+};
+use cookie_store::CookieStore;
+use tower_http::timeout::RequestBodyTimeoutLayer;
+use tower_sessions::{Expiry, SessionManagerLayer, cookie::SameSite};
+use weir_app::Site;
+use weir_service::{SESSION_LIFETIME_SECONDS, Service};
+
+use crate::{assets, cli::Networks};
+
+const LONGEST_PAUSE_IN_A_BODY: Duration = Duration::from_secs(30);
+
+/// A layer that is added later runs earlier.
+pub fn router(service: Service, site: Site, trusted_proxies: Networks) -> Router {
+    Router::new()
+        .route("/healthz", get("ok\n"))
+        .route("/readyz", get(readiness).with_state(service.clone()))
+        .route(assets::ROUTE, get(assets::serve))
+        .merge(console(service, site))
+        .layer(RequestBodyTimeoutLayer::new(LONGEST_PAUSE_IN_A_BODY))
+        .layer(from_fn(layers::run_changes_to_their_end))
+        .layer(from_fn_with_state(Arc::new(trusted_proxies), address::find_caller))
+        .layer(from_fn(layers::add_security_headers))
+        .layer(from_fn(layers::log))
+}
+
+fn console(service: Service, site: Site) -> Router {
+    // Lax, so that a link from elsewhere opens signed in. The service keeps the real expiry.
+    let sessions = SessionManagerLayer::new(CookieStore(service.clone()))
+        .with_name(if site.is_https() { "__Host-weir_session" } else { "weir_session" })
+        .with_secure(site.is_https())
+        .with_same_site(SameSite::Lax)
+        .with_expiry(Expiry::OnInactivity(time::Duration::seconds(SESSION_LIFETIME_SECONDS)));
+    let own_origin = from_fn_with_state(site.public_origin.clone(), cross_site::refuse_changes);
+    weir_app::router(service, site).layer(sessions).layer(own_origin)
+}
+
+async fn readiness(State(service): State<Service>) -> (StatusCode, &'static str) {
+    match service.catch_up().await {
+        Ok(()) => (StatusCode::OK, "ready\n"),
+        Err(_) => (StatusCode::SERVICE_UNAVAILABLE, "the database does not answer\n"),
+    }
+}
