@@ -37,7 +37,7 @@ impl TestDatabase {
         }
     }
 
-    fn url(&self) -> String {
+    pub fn url(&self) -> String {
         match &self.place {
             Place::Sqlite(folder) => format!("sqlite://{}/weir.db", folder.path().display()),
             Place::Postgres { server, name } => {

@@ -1,0 +1,10 @@
+//! The real binary on a database of its own, and a client that behaves like a browser without scripts.
+#![allow(dead_code, reason = "each test binary uses a part of this")]
+
+mod browser;
+#[path = "../../../service/tests/service/database.rs"]
+pub mod database;
+mod server;
+
+pub use browser::{Answer, Browser};
+pub use server::*;
