@@ -29,18 +29,18 @@ impl Coverage {
 type Rule<'a> = (&'a Statement, &'a ResourcePattern);
 
 /// A user's statements, one resource at a time.
-struct Rules<'a> {
+pub(crate) struct Rules<'a> {
     user: &'a Name,
     rules: Vec<Rule<'a>>,
 }
 
 impl<'a> Rules<'a> {
-    fn new(user: &'a Name, statements: impl IntoIterator<Item = &'a Statement>) -> Self {
+    pub(crate) fn new(user: &'a Name, statements: impl IntoIterator<Item = &'a Statement>) -> Self {
         let each_resource = |statement: &'a Statement| statement.resources().iter().map(move |one| (statement, one));
         Self { user, rules: statements.into_iter().flat_map(each_resource).collect() }
     }
 
-    fn coverage(&self, action: &Action, resources: &ResourceSet) -> Coverage {
+    pub(crate) fn coverage(&self, action: &Action, resources: &ResourceSet) -> Coverage {
         let extent = |effect| {
             let mut extent = Coverage::None;
             for (statement, pattern) in &self.rules {
@@ -64,7 +64,7 @@ impl<'a> Rules<'a> {
     }
 
     /// Judges each action by its usual kind of resource; access to its other kinds alone is partial.
-    fn abilities(&self, set_of: impl Fn(&Kind) -> Option<ResourceSet>) -> Abilities {
+    pub(crate) fn abilities(&self, set_of: impl Fn(&Kind) -> Option<ResourceSet>) -> Abilities {
         let catalog = catalog::lakefs();
         let judge = |action: &'static Action| {
             let mut coverages = catalog.kinds_of(action).map(|kind| Some(self.coverage(action, &set_of(kind)?)));
@@ -162,7 +162,7 @@ pub fn allows_anywhere<'a>(user: &'a Name, statements: impl IntoIterator<Item = 
 
 /// How far each action is allowed in one place.
 #[derive(Debug, Clone)]
-pub struct Abilities(Vec<(&'static Action, Coverage)>);
+pub struct Abilities(pub(crate) Vec<(&'static Action, Coverage)>);
 
 impl Abilities {
     pub fn actions(&self, wanted: Coverage) -> Vec<&'static Action> {

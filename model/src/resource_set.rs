@@ -49,6 +49,12 @@ impl ResourceSet {
         Self { service: Some(arn.service.to_owned()), path: tokens.skip(before_path).collect() }
     }
 
+    /// One resource, or `*` for `None`.
+    pub(crate) fn only(resource: Option<&Arn>) -> Self {
+        let path = resource.iter().flat_map(|arn| arn.path.chars()).map(Token::Character).collect();
+        Self { service: resource.map(|arn| arn.service.to_owned()), path }
+    }
+
     /// Whether `pattern` matches at least one of these resources, with `${user}` read as `user`.
     pub fn is_touched_by(&self, pattern: &ResourcePattern, user: &str) -> bool {
         self.is_matched(pattern, user, Quantifier::Some)

@@ -8,6 +8,7 @@ mod summary;
 pub use document::{Conditions, MAX_DOCUMENT_BYTES, StatementDraft, read, to_text};
 pub use lint::{Finding, Severity, lint, warnings};
 pub use statement::{Effect, MAX_LIST_LENGTH, Statement, StatementError};
+pub(crate) use summary::describe_condition;
 pub use summary::{Summary, describe_resource};
 
 const MAX_STATEMENTS: usize = 500;

@@ -90,7 +90,7 @@ fn describe_as(kind: &Kind, pattern: &str) -> Option<String> {
     Some(spoken.join(" "))
 }
 
-fn describe_condition(condition: &Condition) -> String {
+pub(crate) fn describe_condition(condition: &Condition) -> String {
     let key = if condition.key() == SOURCE_IP { "the caller's address" } else { condition.key() };
     format!("{key} {} {}", condition.operator().words(), words::list(condition.values(), "or"))
 }
