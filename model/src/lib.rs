@@ -21,6 +21,7 @@
 //! ```
 
 pub mod acl;
+pub mod analysis;
 pub mod arn;
 pub mod catalog;
 pub mod condition;

@@ -1,0 +1,77 @@
+//! When the name behind `${user}` matters.
+
+use std::iter;
+
+use super::{
+    Question,
+    glob::{Glob, stem_and_rest},
+    prefix_index::PrefixIndex,
+    walk,
+};
+use crate::{
+    Name, Statement,
+    analysis::{Budget, CannotTell},
+    arn::USER_VARIABLE,
+    catalog,
+};
+
+/// Picks out the ordinary names: those for which a question has the same answer, but for the name itself.
+///
+/// That is certain when each `${user}` follows literal text, and every other pattern either matches all that starts
+/// with that text, has `${user}` in the same spot, or parts ways before the name ends.
+pub struct NameTest {
+    /// The literal texts that come before a `${user}`. `None` if no name is sure to be ordinary.
+    openings: Option<Vec<String>>,
+    /// The stems of the patterns without `${user}`, each with its length if only `*` follows.
+    fixed: PrefixIndex<Option<usize>>,
+}
+
+impl NameTest {
+    pub fn new(question: &Question, budget: &mut Budget) -> Result<Self, CannotTell> {
+        let (mut openings, mut fixed, mut is_simple) = (Vec::new(), Vec::new(), true);
+        for rule in &question.rules {
+            let (stem, rest) = stem_and_rest(rule.resource, rule.user);
+            if rule.user.is_none() && rest.contains(USER_VARIABLE) {
+                is_simple &= rest.strip_prefix(USER_VARIABLE).is_some_and(|after| !after.contains(USER_VARIABLE));
+                openings.push(stem);
+            } else {
+                let open_from = (rest == "*").then_some(stem.len());
+                fixed.push((stem, open_from));
+            }
+        }
+        openings.sort();
+        openings.dedup();
+        for opening in &openings {
+            for kind in &catalog::lakefs().kinds {
+                is_simple &= !walk::expects_letter_after(&Glob::of_kind(kind), opening, budget)?;
+            }
+        }
+        Ok(Self { openings: is_simple.then_some(openings), fixed: fixed.into_iter().collect() })
+    }
+
+    pub fn is_ordinary(&self, name: &Name) -> bool {
+        let Some(openings) = &self.openings else { return false };
+        let own: Vec<String> = openings.iter().map(|opening| format!("{opening}{name}")).collect();
+        openings.iter().zip(&own).all(|(opening, start)| {
+            self.fixed.near(start).all(|open_from| open_from.is_some_and(|length| length <= opening.len()))
+                && own.iter().all(|other| other == start || !other.starts_with(start))
+        })
+    }
+}
+
+/// Names such that, if one pattern of `statements` reaches beyond some others for any name, it does for one of these.
+///
+/// A name made of letters that no pattern mentions is matched only by wildcards and `${user}`, which match any other
+/// name of that length too. Length matters only to `?`.
+pub fn telling_names(statements: &[&Statement]) -> Vec<Name> {
+    let resources = || statements.iter().flat_map(|statement| statement.resources()).map(|resource| resource.as_str());
+    let mut names = vec!["someone".to_owned()];
+    if resources().any(|resource| resource.contains(USER_VARIABLE)) {
+        let mut letters = walk::unused_letters(resources().flat_map(str::chars));
+        let most_marks = resources().map(|resource| resource.matches('?').count()).max().unwrap_or(0);
+        if let (Some(first), Some(later)) = (letters.next(), letters.next()) {
+            names.extend((0..=most_marks).map(|more| iter::once(first).chain(iter::repeat_n(later, more)).collect()));
+        }
+    }
+    names.iter().filter_map(|name| Name::new(name).ok()).collect()
+}

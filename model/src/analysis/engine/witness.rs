@@ -1,0 +1,149 @@
+//! Looks for a resource and a context that some rules all match and others all miss.
+
+use std::{
+    collections::{BTreeMap, BTreeSet, HashMap},
+    ptr,
+    rc::Rc,
+};
+
+use super::{
+    contexts::{self, Situation},
+    glob::Glob,
+    question::Rule,
+    walk,
+};
+use crate::{
+    Statement,
+    analysis::{Budget, CannotTell},
+    policy::describe_condition,
+    words,
+};
+
+/// A rule for one person, with `${user}` filled in.
+pub struct BoundRule<'a> {
+    pub rule: Rule<'a>,
+    pub glob: Glob,
+}
+
+impl BoundRule<'_> {
+    fn is_conditional(&self) -> bool {
+        !self.rule.statement.conditions().is_empty()
+    }
+}
+
+/// The requests that match all of `inside` and none of `outside`.
+pub struct Region<'r, 'a> {
+    pub inside: &'r [&'r BoundRule<'a>],
+    pub outside: &'r [&'r BoundRule<'a>],
+    /// Limits the resources to one kind.
+    pub kind: Option<&'r Glob>,
+}
+
+pub struct Witness {
+    pub resource: String,
+    pub context: BTreeMap<String, String>,
+    /// `None` if the context plays no part.
+    situation: Option<Situation>,
+}
+
+/// The rule whose pattern best says where a region is.
+pub fn narrowest<'r, 'a>(rules: &[&'r BoundRule<'a>]) -> Option<&'r BoundRule<'a>> {
+    rules.iter().copied().max_by_key(|rule| (rule.glob.stem.len(), rule.glob.tokens.len()))
+}
+
+pub struct Searcher<'q> {
+    pub budget: &'q mut Budget,
+    address_keys: &'q BTreeSet<&'q str>,
+    situations: HashMap<Vec<*const Statement>, Rc<[Situation]>>,
+}
+
+impl<'q> Searcher<'q> {
+    pub fn new(address_keys: &'q BTreeSet<&'q str>, budget: &'q mut Budget) -> Self {
+        Self { budget, address_keys, situations: HashMap::new() }
+    }
+
+    pub fn witness(&mut self, region: &Region) -> Result<Option<Witness>, CannotTell> {
+        if !region.inside.iter().any(|rule| rule.is_conditional())
+            && let Some(resource) = self.find(region.inside, region.outside, region.kind)?
+        {
+            return Ok(Some(Witness { resource, context: BTreeMap::new(), situation: None }));
+        }
+        let conditional = region.inside.iter().chain(region.outside).filter(|rule| rule.is_conditional());
+        let statements: Vec<&Statement> = conditional.map(|rule| rule.rule.statement).collect();
+        let always: Vec<_> = region.outside.iter().copied().filter(|rule| !rule.is_conditional()).collect();
+        if statements.is_empty() || self.find(region.inside, &always, region.kind)?.is_none() {
+            return Ok(None);
+        }
+        for situation in self.situations(statements)?.iter() {
+            self.budget.spend(region.inside.len() + region.outside.len())?;
+            let applies = |rule: &&BoundRule| situation.satisfies(rule.rule.statement);
+            if !region.inside.iter().all(applies) {
+                continue;
+            }
+            let outside: Vec<_> = region.outside.iter().copied().filter(applies).collect();
+            if let Some(resource) = self.find(region.inside, &outside, region.kind)? {
+                let context = situation.context.clone().ok_or(CannotTell::MixedConditions)?;
+                return Ok(Some(Witness { resource, context, situation: Some(situation.clone()) }));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether the region leaves out part of its narrowest pattern, and the conditions on it in words.
+    pub fn limits(&mut self, region: &Region, witness: &Witness) -> Result<(bool, Vec<String>), CannotTell> {
+        let place = Vec::from_iter(narrowest(region.inside));
+        let (mut is_partial, mut conditions) = (false, Vec::new());
+        for rule in region.inside {
+            is_partial = is_partial || self.find(&place, &[rule], region.kind)?.is_some();
+            if rule.is_conditional() {
+                conditions.push(self.clause("when", rule)?);
+            }
+        }
+        for &rule in region.outside {
+            let is_escaped = witness.situation.as_ref().is_some_and(|found| !found.satisfies(rule.rule.statement));
+            if (is_escaped || !is_partial) && self.find(&[region.inside, &[rule]].concat(), &[], region.kind)?.is_some()
+            {
+                if is_escaped {
+                    conditions.push(self.clause("unless", rule)?);
+                } else {
+                    is_partial = true;
+                }
+            }
+        }
+        let mut seen = BTreeSet::new();
+        conditions.retain(|clause| seen.insert(clause.clone()));
+        Ok((is_partial, conditions))
+    }
+
+    fn clause(&mut self, conjunction: &str, rule: &BoundRule) -> Result<String, CannotTell> {
+        let tests = words::list(rule.rule.statement.conditions().iter().map(describe_condition), "and");
+        self.budget.spend(tests.len())?;
+        Ok(format!("{conjunction} {tests}"))
+    }
+
+    fn find(
+        &mut self,
+        inside: &[&BoundRule],
+        outside: &[&BoundRule],
+        kind: Option<&Glob>,
+    ) -> Result<Option<String>, CannotTell> {
+        let inside: Vec<&Glob> = inside.iter().map(|rule| &rule.glob).chain(kind).collect();
+        let outside: Vec<&Glob> = outside.iter().map(|rule| &rule.glob).collect();
+        // Only `*` matches the empty text, and then it stands for the resource `*`, which only `*` matches too.
+        let found = walk::find(&inside, &outside, self.budget)?;
+        Ok(found.map(|resource| if resource.is_empty() { "*".to_owned() } else { resource }))
+    }
+
+    fn situations(&mut self, mut statements: Vec<&Statement>) -> Result<Rc<[Situation]>, CannotTell> {
+        let mut seen = BTreeSet::new();
+        statements.retain(|statement| seen.insert(ptr::from_ref(*statement)));
+        let key: Vec<_> = statements.iter().map(|statement| ptr::from_ref(*statement)).collect();
+        if let Some(known) = self.situations.get(&key) {
+            return Ok(known.clone());
+        }
+        let conditions: Vec<_> = statements.into_iter().flat_map(Statement::conditions).collect();
+        let situations: Rc<[Situation]> = contexts::situations(&conditions, self.address_keys, self.budget)?.into();
+        self.situations.insert(key, situations.clone());
+        Ok(situations)
+    }
+}

@@ -1,0 +1,86 @@
+//! Why a request is allowed or refused. The verdict is the evaluator's own.
+
+use std::slice;
+
+use serde::Serialize;
+
+use super::{NearMiss, Path, near_miss::near_misses};
+use crate::{Decision, Directory, Holding, Name, Reason, Request, evaluate};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Verdict {
+    Allowed,
+    /// A statement denies it.
+    Denied,
+    /// No statement allows it.
+    NotGranted,
+    UnreadableAddress,
+    UnknownUser,
+    DisabledUser,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct Explanation {
+    pub verdict: Verdict,
+    /// Names no group and no policy.
+    pub sentence: String,
+    /// The allows of an allowed request, the denies of a denied one, or the statements that could not read the address.
+    pub deciding: Vec<Path>,
+    /// Allows that match but lose to a deny.
+    pub overridden: Vec<Path>,
+    /// Nearest first: allows that almost match a request that none allows, or denies that almost stop an allowed one.
+    pub near_misses: Vec<NearMiss>,
+}
+
+pub fn explain(directory: &Directory, user: &str, request: &Request) -> Explanation {
+    let Request { action, resource, .. } = request;
+    let name = directory.users().get(user).map(|user| &user.name);
+    let paths = |reasons: &[Reason], predicate| reasons.iter().filter_map(|one| Path::of(one, predicate)).collect();
+    let alone = |wanted: fn(&Decision) -> bool| {
+        name.map(|name| statements_deciding_alone(directory, name, request, wanted)).unwrap_or_default()
+    };
+    let (verdict, why, deciding) = match directory.decide(user, request) {
+        Decision::Allowed(allows) => (Verdict::Allowed, "", paths(&allows, "allows it")),
+        Decision::Denied(denies) => (Verdict::Denied, "a statement denies it", paths(&denies, "denies it")),
+        Decision::NotGranted => (Verdict::NotGranted, "no statement allows it", Vec::new()),
+        Decision::UnreadableAddress => (
+            Verdict::UnreadableAddress,
+            "the request's address cannot be read, and a condition tests it",
+            paths(&alone(|decision| *decision == Decision::UnreadableAddress), "tests the address"),
+        ),
+        Decision::NoSuchUser if name.is_some() => (Verdict::DisabledUser, "the user is disabled", Vec::new()),
+        Decision::NoSuchUser => (Verdict::UnknownUser, "there is no such user", Vec::new()),
+    };
+    let sentence = match verdict {
+        Verdict::Allowed => format!("{user} may perform {action} on {resource}."),
+        _ => format!("{user} may not perform {action} on {resource}: {why}."),
+    };
+    let overridden = match verdict {
+        Verdict::Denied => paths(&alone(|decision| decision.is_allowed()), "allows it, but a deny always wins"),
+        _ => Vec::new(),
+    };
+    let near_misses = name.map(|name| near_misses(directory, name, request, verdict)).unwrap_or_default();
+    Explanation { verdict, sentence, deciding, overridden, near_misses }
+}
+
+pub(super) fn each_statement<'a>(directory: &'a Directory, user: &str) -> impl Iterator<Item = Reason<'a>> + use<'a> {
+    let reasons =
+        |holding: Holding<'a>| (0..holding.statements.len()).map(move |statement| Reason { holding, statement });
+    directory.holdings(user).flat_map(reasons)
+}
+
+/// The statements that would lead to the `wanted` decision if the user held no other.
+fn statements_deciding_alone<'a>(
+    directory: &'a Directory,
+    user: &Name,
+    request: &Request,
+    wanted: fn(&Decision) -> bool,
+) -> Vec<Reason<'a>> {
+    let decides = |Reason { holding, statement }: &Reason| {
+        let alone =
+            holding.statements.get(*statement).map(|one| Holding { statements: slice::from_ref(one), ..*holding });
+        wanted(&evaluate(user, alone, request))
+    };
+    each_statement(directory, user).filter(decides).collect()
+}

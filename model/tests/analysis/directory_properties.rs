@@ -1,0 +1,145 @@
+//! Impact and the guard on small generated directories, against the evaluator.
+
+use std::collections::BTreeSet;
+
+use proptest::{collection::vec, prelude::*, sample::select};
+use weir_model::{
+    Directory, Name, Request, Statement,
+    analysis::{Budget, Refusal, Shift, check_change, check_takeover, compare, impact},
+    directory::Change,
+};
+
+use crate::{
+    build::*,
+    universe::{Universe, allows, for_all, holds_for},
+};
+
+/// The first three appear as literal text in patterns.
+const USERS: &[&str] = &["a", "b", "ab", "y", "z"];
+const GROUPS: &[&str] = &["g", "h"];
+const POLICIES: &[&str] = &["p", "q", "r"];
+
+fn links(present: BoxedStrategy<bool>) -> impl Strategy<Value = Change> {
+    (0..5, select(USERS), select(GROUPS), select(POLICIES), present).prop_map(|(kind, user, group, policy, present)| {
+        match kind {
+            0 => on_user(user, policy, present),
+            1 | 2 => on_group(group, policy, present),
+            _ => member(group, user, present),
+        }
+    })
+}
+
+/// A directory, and changes to it.
+fn scenarios(universe: &Universe) -> impl Strategy<Value = (Directory, Vec<Change>)> + use<> {
+    let statements = || vec(universe.statements.clone(), 1..=2);
+    let before = (vec(statements(), 3), vec(prop::bool::weighted(0.15), 5), vec(links(Just(true).boxed()), 6..16));
+    let before = before.prop_map(|(policies, disabled, links)| {
+        directory(&[
+            USERS.iter().zip(disabled).map(|(text, disabled)| user(text, disabled)).collect(),
+            GROUPS.iter().map(|text| group(text, None)).collect(),
+            POLICIES.iter().zip(policies).map(|(text, statements)| policy(text, &statements)).collect(),
+            links,
+        ])
+    });
+    let change = prop_oneof![
+        5 => links(any::<bool>().boxed()),
+        4 => (select(POLICIES), statements()).prop_map(|(text, statements)| policy(text, &statements)),
+        2 => (select(USERS), any::<bool>()).prop_map(|(text, disabled)| user(text, disabled)),
+        1 => select(USERS).prop_map(|text| Change::RemoveUser(name(text))),
+        1 => select(GROUPS).prop_map(|text| Change::RemoveGroup(name(text))),
+        1 => select(POLICIES).prop_map(|text| Change::RemovePolicy(name(text))),
+    ];
+    (before, vec(change, 1..=2))
+}
+
+fn held(directory: &Directory, user: &str) -> Vec<Statement> {
+    directory.statements_of(user).cloned().collect()
+}
+
+fn check_shifts(universe: &Universe, from: &Directory, to: &Directory, gains: &[Shift]) -> Result<(), TestCaseError> {
+    let gains_it = |user: &str, request: &Request| {
+        to.decide(user, request).is_allowed() && !from.decide(user, request).is_allowed()
+    };
+    for Shift { people, difference, .. } in gains {
+        let example = &difference.example;
+        prop_assert!(people.contains(&example.user) && holds_for(example, |request| gains_it(&example.user, request)));
+    }
+    for user in USERS.iter().copied().map(name) {
+        let theirs = gains.iter().filter(|shift| shift.people.contains(&user));
+        let told: BTreeSet<&str> = theirs.map(|shift| shift.difference.words.as_str()).collect();
+        prop_assert!(
+            !told.is_empty() || !universe.requests().any(|request| gains_it(&user, &request)),
+            "missed {user}"
+        );
+
+        let in_force =
+            |directory: &Directory| directory.enabled_user(&user).map(|_| held(directory, &user)).unwrap_or_default();
+        let alone = compare(&user, &in_force(from), &in_force(to), &mut Budget::default())?.gained;
+        prop_assert_eq!(told, BTreeSet::from_iter(words(&alone)), "{} was analysed with people unlike them", user);
+    }
+    Ok(())
+}
+
+#[test]
+fn impact_tells_each_person_what_they_gain_and_lose() {
+    let universe = Universe::of_people();
+    for_all(150, scenarios(&universe), |(before, changes)| {
+        let after = changed(&before, &changes);
+        let impact = impact(&before, &after, &changes, |_| true, &mut Budget::default());
+        prop_assert!(impact.undecided.is_empty());
+        check_shifts(&universe, &before, &after, &impact.gains)?;
+        check_shifts(&universe, &after, &before, &impact.losses)
+    });
+}
+
+/// The guard must refuse if, and only if, some user has some request that is an `escalation`.
+fn check_answer(
+    universe: &Universe,
+    answer: Result<(), Refusal>,
+    escalation: impl Fn(&Name, &Request) -> bool,
+) -> Result<(), TestCaseError> {
+    match answer {
+        Ok(()) => {
+            for user in USERS.iter().copied().map(name) {
+                let missed = universe.requests().find(|request| escalation(&user, request));
+                prop_assert!(missed.is_none(), "{user} gets {missed:?}");
+            }
+        }
+        Err(Refusal::Lacks(found)) => {
+            let example = &found.access.example;
+            prop_assert!(holds_for(example, |request| escalation(&example.user, request)), "{found:?}");
+        }
+        Err(undecided) => prop_assert!(false, "{undecided}"),
+    }
+    Ok(())
+}
+
+#[test]
+fn the_guard_refuses_exactly_the_changes_that_give_what_the_caller_lacks() {
+    let universe = Universe::of_people();
+    for_all(300, (scenarios(&universe), select(USERS)), |((before, changes), caller)| {
+        let after = changed(&before, &changes);
+        let answer = check_change(&name(caller), &before, &after, &changes, &mut Budget::default());
+        check_answer(&universe, answer, |user, request| {
+            let Some(now) = after.users().get(user) else { return false };
+            let would_allow =
+                |directory: &Directory| weir_model::evaluate(user, directory.holdings(user), request).is_allowed();
+            let had_it = if now.disabled { would_allow(&before) } else { before.decide(user, request).is_allowed() };
+            would_allow(&after) && !had_it && !before.decide(caller, request).is_allowed()
+        })
+    });
+}
+
+#[test]
+fn a_takeover_is_refused_exactly_when_the_user_holds_what_the_caller_lacks() {
+    let universe = Universe::of_people();
+    for_all(200, (scenarios(&universe), select(USERS), select(USERS)), |((directory, _), caller, target)| {
+        let answer = check_takeover(&name(caller), &name(target), &directory, &mut Budget::default());
+        let statements = held(&directory, target);
+        check_answer(&universe, answer, |user, request| {
+            user.as_str() == target
+                && allows(user, &statements, request)
+                && !directory.decide(caller, request).is_allowed()
+        })
+    });
+}
