@@ -10,7 +10,7 @@ pub struct Budget {
 
 impl Default for Budget {
     fn default() -> Self {
-        Self::new(50_000_000)
+        Self::new(30_000_000)
     }
 }
 

@@ -1,14 +1,15 @@
 //! Whom a change can affect, and one analysis for all those whom it affects alike.
 
 use std::{
-    collections::{BTreeSet, HashMap},
+    collections::{BTreeSet, HashMap, hash_map::Entry},
     hash::Hash,
+    ptr,
 };
 
 use super::{
     Budget, CannotTell, Difference,
     difference::describe,
-    engine::{NameTest, Question, Side},
+    engine::{NameTest, Question, Side, Widening},
 };
 use crate::{
     Directory, Name, Statement,
@@ -48,6 +49,9 @@ pub fn affected<'a>(before: &'a Directory, after: &'a Directory, changes: &'a [C
     users
 }
 
+/// A copy of a directory shares what did not change, so a list's address tells it from the others.
+type Identity = Vec<*const [Statement]>;
+
 /// The lists of statements that someone holds, each once.
 #[derive(Default)]
 pub struct Holdings<'a>(Vec<&'a [Statement]>);
@@ -69,8 +73,16 @@ impl<'a> Holdings<'a> {
         self.0.iter().copied().flatten().collect()
     }
 
-    fn identity(&self) -> Vec<*const [Statement]> {
-        self.0.iter().map(|list| std::ptr::from_ref(*list)).collect()
+    fn has(&self, list: &[Statement]) -> bool {
+        self.0.iter().any(|own| ptr::eq(*own, list))
+    }
+
+    fn without(&self, other: &Self) -> Self {
+        Self(self.0.iter().copied().filter(|list| !other.has(list)).collect())
+    }
+
+    fn identity(&self) -> Identity {
+        self.0.iter().map(|list| ptr::from_ref(*list)).collect()
     }
 }
 
@@ -79,6 +91,12 @@ pub struct Person<'a> {
     pub name: &'a Name,
     pub giving: Holdings<'a>,
     pub baseline: Holdings<'a>,
+}
+
+impl Person<'_> {
+    fn change(&self) -> (Identity, Identity) {
+        (self.giving.without(&self.baseline).identity(), self.baseline.without(&self.giving).identity())
+    }
 }
 
 /// People with the same answer. The examples are about one of them.
@@ -92,19 +110,22 @@ pub fn analyse<'a>(
     others: &[Side<'a>],
     budget: &mut Budget,
 ) -> Vec<Cohort<'a>> {
-    let by_holdings = grouped(people.map(|person| ((person.giving.identity(), person.baseline.identity()), person)));
-    let questions = by_holdings.into_iter().filter_map(|(_, people)| {
-        let Person { giving, baseline, .. } = people.first()?;
-        let question = match budget.spend(1) {
-            Ok(()) => Question::new(&giving.statements(), &baseline.statements(), others, budget),
-            Err(reason) => Err(reason),
-        };
-        Some((question, people.iter().map(|person| person.name).collect::<Vec<_>>()))
-    });
-    // Holdings that differ only in what the change does not touch make the same question.
     let mut cohorts = Vec::new();
-    for (question, names) in grouped(questions) {
-        let people = names.concat();
+    let mut questions = Vec::new();
+    for (_, mut people) in grouped(people.map(|person| (person.change(), person))) {
+        if let Err(reason) = drop_bystanders(&mut people, budget) {
+            cohorts.push(Cohort { people: names(&people), answer: Err(reason) });
+            continue;
+        }
+        for (_, people) in grouped(people.into_iter().map(|person| (person.giving.identity(), person))) {
+            let Some(Person { giving, baseline, .. }) = people.first() else { continue };
+            questions
+                .push((Question::new(&giving.statements(), &baseline.statements(), others, budget), names(&people)));
+        }
+    }
+    // Holdings that differ only in what the change does not touch make the same question.
+    for (question, people) in grouped(questions) {
+        let people = people.concat();
         match question.and_then(|question| Ok((NameTest::new(&question, budget)?, question))) {
             Err(reason) => cohorts.push(Cohort { people, answer: Err(reason) }),
             Ok((test, question)) => {
@@ -117,6 +138,28 @@ pub fn analyse<'a>(
         }
     }
     cohorts
+}
+
+/// Takes out the holdings that have no bearing on the change that all of `people` share, so that more are alike.
+fn drop_bystanders(people: &mut [Person], budget: &mut Budget) -> Result<(), CannotTell> {
+    let Some(Person { giving, baseline, .. }) = people.first() else { return Ok(()) };
+    let (added, removed) = (giving.without(baseline), baseline.without(giving));
+    let widening = Widening::new(&added.statements(), &removed.statements(), budget)?;
+    let mut can_ignore = HashMap::new();
+    for holdings in people.iter_mut().flat_map(|person| [&mut person.giving, &mut person.baseline]) {
+        budget.spend(holdings.0.len())?;
+        for &list in &holdings.0 {
+            if let Entry::Vacant(entry) = can_ignore.entry(ptr::from_ref(list)) {
+                entry.insert(!added.has(list) && !removed.has(list) && widening.can_ignore(list, budget)?);
+            }
+        }
+        holdings.0.retain(|list| can_ignore.get(&ptr::from_ref(*list)) != Some(&true));
+    }
+    Ok(())
+}
+
+fn names<'a>(people: &[Person<'a>]) -> Vec<&'a Name> {
+    people.iter().map(|person| person.name).collect()
 }
 
 /// The values with each key, in the order in which the keys first appear.

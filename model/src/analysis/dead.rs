@@ -1,5 +1,7 @@
 //! Statements that can never decide a request from lakeFS. The editor's warnings are about parts of a statement.
 
+use std::collections::BTreeSet;
+
 use serde::Serialize;
 
 use super::{
@@ -28,7 +30,7 @@ pub fn dead_statements(policy: &[Statement], budget: &mut Budget) -> Vec<DeadSta
 }
 
 fn why_dead(statement: &Statement, denies: &[&Statement], budget: &mut Budget) -> Option<String> {
-    if !has_known_request(statement) {
+    if !has_known_request(statement, |_| true) {
         return Some("no known action that it names is checked on its resources".to_owned());
     }
     let supplied = &catalog::lakefs().condition_keys;
@@ -44,6 +46,7 @@ fn why_dead(statement: &Statement, denies: &[&Statement], budget: &mut Budget) -
     }
     let is_overridden = statement.effect() == Effect::Allow
         && !denies.is_empty()
+        && !has_known_request(statement, |action| !denies.iter().any(|deny| deny.names_action(action)))
         && allows_nothing_known(&[&[statement], denies].concat(), budget);
     is_overridden.then(|| "this policy denies all that it allows".to_owned())
 }
@@ -54,11 +57,13 @@ fn allows_nothing_known(statements: &[&Statement], budget: &mut Budget) -> bool 
         .is_ok_and(|allowed| allowed.iter().all(|access| access.beyond_catalog))
 }
 
-fn has_known_request(statement: &Statement) -> bool {
+/// Whether `statement` matches a request that lakeFS makes, for one of the `wanted` actions.
+fn has_known_request(statement: &Statement, wanted: impl Fn(&str) -> bool) -> bool {
     let catalog = catalog::lakefs();
-    let named = catalog.actions.iter().filter(|action| statement.names_action(&action.name));
-    named
-        .flat_map(|action| catalog.kinds_of(action))
+    let named = catalog.actions.iter().filter(|action| statement.names_action(&action.name) && wanted(&action.name));
+    let mut seen = BTreeSet::new();
+    let kinds = named.flat_map(|action| catalog.kinds_of(action)).filter(|kind| seen.insert(&kind.name));
+    kinds
         .map(ResourceSet::of)
-        .any(|resources| statement.resources().iter().any(|pattern| resources.is_touched_by(pattern, ANY_USER)))
+        .any(|set| statement.resources().iter().any(|pattern| set.is_touched_by(pattern, ANY_USER)))
 }

@@ -12,6 +12,7 @@ mod prefix_index;
 mod question;
 mod solve;
 mod walk;
+mod widening;
 mod witness;
 
 pub use glob::{Glob, are_compatible, stem_and_rest};
@@ -19,3 +20,4 @@ pub use names::{NameTest, telling_names};
 pub use question::{Question, Side};
 pub use solve::{Finding, Subject};
 pub use walk::accepts;
+pub use widening::Widening;

@@ -22,7 +22,7 @@ use crate::{
 pub struct NameTest {
     /// The literal texts that come before a `${user}`. `None` if no name is sure to be ordinary.
     openings: Option<Vec<String>>,
-    /// The stems of the patterns without `${user}`, each with its length if only `*` follows.
+    /// The stems of the patterns without `${user}`, each with its length if nothing or only `*` follows.
     fixed: PrefixIndex<Option<usize>>,
 }
 
@@ -35,7 +35,7 @@ impl NameTest {
                 is_simple &= rest.strip_prefix(USER_VARIABLE).is_some_and(|after| !after.contains(USER_VARIABLE));
                 openings.push(stem);
             } else {
-                let open_from = (rest == "*").then_some(stem.len());
+                let open_from = matches!(rest.as_str(), "" | "*").then_some(stem.len());
                 fixed.push((stem, open_from));
             }
         }

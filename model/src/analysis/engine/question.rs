@@ -1,16 +1,11 @@
 //! What is being asked, cut down to the rules that can bear on the answer.
 
 use std::{
-    collections::{BTreeSet, HashMap, HashSet},
+    collections::BTreeSet,
     hash::{Hash, Hasher},
-    ptr,
 };
 
-use super::{
-    contexts::tests_address,
-    glob::{stem_and_rest, stem_of},
-    prefix_index::PrefixIndex,
-};
+use super::{contexts::tests_address, widening::Widening};
 use crate::{
     Effect, Name, Statement,
     analysis::{Budget, CannotTell},
@@ -21,8 +16,6 @@ use crate::{
 pub const GIVING: usize = 0;
 /// The side that [`GIVING`] is a change from.
 pub const BASELINE: usize = 1;
-/// What sorting out one rule costs.
-const STEPS_PER_RULE: usize = 8;
 
 /// A further list of statements that must not allow the request.
 #[derive(Clone, Copy)]
@@ -39,7 +32,7 @@ pub struct Rule<'a> {
     pub statement: &'a Statement,
     pub resource: &'a ResourcePattern,
     pub user: Option<&'a str>,
-    /// An allow that is new, or a deny that is gone. Every request that is found matches such a rule.
+    /// Whether it is part of the [`Widening`].
     pub widens: bool,
 }
 
@@ -90,74 +83,16 @@ impl<'a> Question<'a> {
         let conditions = statements().flat_map(Statement::conditions);
         let address_keys = conditions.filter(|one| tests_address(one)).map(|one| one.key()).collect();
 
-        let mut widening = only_in(giving, baseline, Effect::Allow, budget)?;
-        widening.extend(only_in(baseline, giving, Effect::Deny, budget)?);
-        let by_resource: PrefixIndex<*const Statement> =
-            widening.iter().map(|&(one, resource)| (stem_and_rest(resource, None).0, ptr::from_ref(one))).collect();
-        let widening_resources: HashSet<_> = widening.iter().map(|&(_, resource)| ptr::from_ref(resource)).collect();
-        widening.dedup_by_key(|(statement, _)| ptr::from_ref(*statement));
-        let by_action: PrefixIndex<*const Statement> = widening
-            .iter()
-            .flat_map(|&(one, _)| action_stems(one).map(move |stem| (stem.to_owned(), ptr::from_ref(one))))
-            .collect();
-
-        // A rule matters only if it may share both an action and a resource with one statement that widens.
+        let widening = Widening::new(giving, baseline, budget)?;
         let mut rules = Vec::new();
         for (side, &(statements, user)) in sides.iter().enumerate() {
             for &statement in statements {
-                let mut sharing_action = BTreeSet::new();
-                for other in action_stems(statement).flat_map(|stem| by_action.near(stem)) {
-                    budget.spend(1)?;
-                    sharing_action.insert(other);
-                }
-                if sharing_action.is_empty() {
-                    continue;
-                }
-                for resource in statement.resources() {
-                    let (stem, _) = stem_and_rest(resource, user);
-                    let found = by_resource.near(&stem).position(|other| sharing_action.contains(other));
-                    budget.spend(STEPS_PER_RULE + found.unwrap_or_else(|| by_resource.near(&stem).count()))?;
-                    if found.is_some() {
-                        let widens = side <= BASELINE && widening_resources.contains(&ptr::from_ref(resource));
-                        rules.push(Rule { side, statement, resource, user, widens });
-                    }
+                for resource in widening.resources_near(statement, user, budget)? {
+                    let widens = side <= BASELINE && widening.includes(resource);
+                    rules.push(Rule { side, statement, resource, user, widens });
                 }
             }
         }
         Ok(Self { rules, sides: sides.len(), address_keys })
     }
-}
-
-fn action_stems(statement: &Statement) -> impl Iterator<Item = &str> {
-    statement.actions().iter().map(|action| stem_of(action.as_str()))
-}
-
-/// The rules with `effect` that `these` have and `those` do not.
-fn only_in<'a>(
-    these: &[&'a Statement],
-    those: &[&'a Statement],
-    effect: Effect,
-    budget: &mut Budget,
-) -> Result<Vec<(&'a Statement, &'a ResourcePattern)>, CannotTell> {
-    let unshared = |these: &[&'a Statement], those: &[&Statement]| {
-        let shared: HashSet<*const Statement> = those.iter().map(|statement| ptr::from_ref(*statement)).collect();
-        let statements = these.iter().filter(|one| one.effect() == effect && !shared.contains(&ptr::from_ref(**one)));
-        statements.flat_map(|&one| one.resources().iter().map(move |resource| (one, resource))).collect::<Vec<_>>()
-    };
-    let mut by_resource: HashMap<&str, Vec<&Statement>> = HashMap::new();
-    for (statement, resource) in unshared(those, these) {
-        budget.spend(STEPS_PER_RULE)?;
-        by_resource.entry(resource.as_str()).or_default().push(statement);
-    }
-    let mut rules = Vec::new();
-    for (statement, resource) in unshared(these, those) {
-        let candidates = by_resource.get(resource.as_str()).map_or(&[][..], Vec::as_slice);
-        budget.spend(STEPS_PER_RULE + candidates.len() * statement.actions().len())?;
-        let is_same =
-            |other: &&Statement| other.actions() == statement.actions() && other.conditions() == statement.conditions();
-        if !candidates.iter().any(is_same) {
-            rules.push((statement, resource));
-        }
-    }
-    Ok(rules)
 }

@@ -196,7 +196,12 @@ pub fn find(inside: &[&Glob], outside: &[&Glob], budget: &mut Budget) -> Result<
             let Some(state) = trail.state(node) else { break };
             let matched = state.matched();
             if matched.iter().copied().eq(0..inside.len()) {
-                return spell(stem, &trail.symbols_to(node), &globs, &matched, budget).map(Some);
+                let text = spell(stem, &trail.symbols_to(node), &globs, &matched, budget)?;
+                // `object/public/example` reads better than `object/public/`.
+                let longer = format!("{text}{FILLER}");
+                let is_better =
+                    text.ends_with(['/', '-']) && State::after(&longer, &globs, budget)?.matched() == matched;
+                return Ok(Some(if is_better { longer } else { text }));
             }
             // A character that only `outside` waits for can help only `outside`, so the unmentioned one stands for it.
             for symbol in state.symbols(inside.len()) {
