@@ -32,7 +32,7 @@ fn links(present: BoxedStrategy<bool>) -> impl Strategy<Value = Change> {
 /// A directory, and changes to it.
 fn scenarios(universe: &Universe) -> impl Strategy<Value = (Directory, Vec<Change>)> + use<> {
     let statements = || vec(universe.statements.clone(), 1..=2);
-    let before = (vec(statements(), 3), vec(prop::bool::weighted(0.15), 5), vec(links(Just(true).boxed()), 6..16));
+    let before = (vec(statements(), 3), vec(prop::bool::weighted(0.3), 5), vec(links(Just(true).boxed()), 6..16));
     let before = before.prop_map(|(policies, disabled, links)| {
         directory(&[
             USERS.iter().zip(disabled).map(|(text, disabled)| user(text, disabled)).collect(),
@@ -44,7 +44,7 @@ fn scenarios(universe: &Universe) -> impl Strategy<Value = (Directory, Vec<Chang
     let change = prop_oneof![
         5 => links(any::<bool>().boxed()),
         4 => (select(POLICIES), statements()).prop_map(|(text, statements)| policy(text, &statements)),
-        2 => (select(USERS), any::<bool>()).prop_map(|(text, disabled)| user(text, disabled)),
+        4 => (select(USERS), prop::bool::weighted(0.25)).prop_map(|(text, disabled)| user(text, disabled)),
         1 => select(USERS).prop_map(|text| Change::RemoveUser(name(text))),
         1 => select(GROUPS).prop_map(|text| Change::RemoveGroup(name(text))),
         1 => select(POLICIES).prop_map(|text| Change::RemovePolicy(name(text))),

@@ -37,7 +37,7 @@ fn a_budget_that_runs_out_never_gives_a_wrong_answer() {
 #[test]
 fn patterns_whose_automaton_explodes_are_given_up_early() {
     let marks = "?".repeat(40);
-    let before = [allow("fs:ReadObject", &format!("*a?{}*", &marks[1..]))];
+    let before = [allow("fs:ReadObject", &format!("*a{marks}*"))];
     let after = [allow("fs:ReadObject", &format!("*a{marks}")), allow("fs:ReadObject", &format!("*a{marks}b"))];
     let never_settled = [allow("fs:ReadObject", &format!("**a{marks}?"))];
     assert!(within_a_tenth(&[], &after).is_ok());

@@ -65,6 +65,11 @@ fn conditions_agree_with_brute_force() {
 }
 
 #[test]
+fn address_ranges_agree_with_brute_force() {
+    agrees_with_brute_force(200, &Universe::of_addresses());
+}
+
+#[test]
 fn documents_are_compared_for_every_holder() {
     let universe = Universe::of_people();
     for_all(100, edits(&universe), |(old, new)| {

@@ -103,6 +103,18 @@ impl Universe {
         }
     }
 
+    pub fn of_addresses() -> Self {
+        let ranges = ["10.0.0.0/29", "10.0.0.0/30", "10.0.0.0/31", "10.0.0.4/31", "10.0.0.0"];
+        let conditions = ranges.iter().flat_map(|range| ["IpAddress", "NotIpAddress"].map(|test| address(test, range)));
+        let addresses = Vec::from_iter((0..=8).map(|last| format!("10.0.0.{last}")));
+        Self {
+            statements: statements(one_of(&["fs:ReadRepository"]), one_of(&["a"]), conditions.collect()),
+            actions: owned(&["fs:ReadRepository"]),
+            resources: vec![weir_model::arn::repository("a")],
+            contexts: contexts(&Vec::from_iter(addresses.iter().map(String::as_str)), &[]),
+        }
+    }
+
     /// A little of everything, with `${user}` next to literal names.
     pub fn of_people() -> Self {
         const PATHS: &[&str] = &[
