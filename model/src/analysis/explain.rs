@@ -5,7 +5,7 @@ use std::slice;
 use serde::Serialize;
 
 use super::{NearMiss, Path, near_miss::near_misses};
-use crate::{Decision, Directory, Holding, Name, Reason, Request, evaluate};
+use crate::{Decision, Directory, Holding, Name, Reason, Request, evaluate, words::excerpt};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -34,7 +34,7 @@ pub struct Explanation {
 }
 
 pub fn explain(directory: &Directory, user: &str, request: &Request) -> Explanation {
-    let Request { action, resource, .. } = request;
+    let [who, action, resource] = [user, request.action, request.resource].map(excerpt);
     let name = directory.users().get(user).map(|user| &user.name);
     let paths = |reasons: &[Reason], predicate| reasons.iter().filter_map(|one| Path::of(one, predicate)).collect();
     let alone = |wanted: fn(&Decision) -> bool| {
@@ -53,8 +53,8 @@ pub fn explain(directory: &Directory, user: &str, request: &Request) -> Explanat
         Decision::NoSuchUser => (Verdict::UnknownUser, "there is no such user", Vec::new()),
     };
     let sentence = match verdict {
-        Verdict::Allowed => format!("{user} may perform {action} on {resource}."),
-        _ => format!("{user} may not perform {action} on {resource}: {why}."),
+        Verdict::Allowed => format!("{who} may perform {action} on {resource}."),
+        _ => format!("{who} may not perform {action} on {resource}: {why}."),
     };
     let overridden = match verdict {
         Verdict::Denied => paths(&alone(|decision| decision.is_allowed()), "allows it, but a deny always wins"),

@@ -26,6 +26,10 @@ impl Place {
             return Self::Everywhere;
         }
         match kind.and_then(|kind| whole_repository(pattern, kind)) {
+            // `*-eu/*` also matches `logs/object/x-eu/y`, so no list of repositories describes it.
+            Some(name) if name.trim_end_matches('*').contains(['*', '?']) => {
+                Self::Resource(pattern.as_str().to_owned())
+            }
             Some(name) => Self::Repository(name.to_owned()),
             None => Self::Resource(describe_resource(pattern.as_str())),
         }

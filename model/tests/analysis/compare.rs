@@ -40,6 +40,14 @@ fn levels_are_said_by_class_and_places_are_gathered() {
 }
 
 #[test]
+fn a_pattern_is_called_repositories_only_if_it_stays_inside_them() {
+    assert_eq!(
+        words(&compare(&[], &[allow("fs:ReadObject", "team-*/* *-eu/*")]).gained),
+        ["read objects in repositories matching team-*", "read objects on arn:lakefs:fs:::repository/*-eu/*"]
+    );
+}
+
+#[test]
 fn a_deny_makes_a_gain_partial_and_its_removal_is_a_gain() {
     let guarded = [allow("fs:ReadObject", "sales/*"), deny("fs:*", "sales/object/secret/*")];
     assert_eq!(words(&compare(&[], &guarded).gained), ["read objects in sales (in part)"]);
