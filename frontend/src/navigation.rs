@@ -2,11 +2,10 @@
 
 use std::cell::{Cell, RefCell};
 
-use gloo_net::http::Request;
 use leptos::prelude::window;
-use wasm_bindgen::JsValue;
-use wasm_bindgen_futures::spawn_local;
-use web_sys::{HtmlFormElement, UrlSearchParams};
+use wasm_bindgen::{JsCast, JsValue};
+use wasm_bindgen_futures::{JsFuture, spawn_local};
+use web_sys::{HtmlFormElement, RequestInit, Response, UrlSearchParams};
 
 use crate::{
     dom, guard,
@@ -43,9 +42,15 @@ fn take_ticket() -> u32 {
     TICKET.get()
 }
 
-async fn ask(request: Result<Request, gloo_net::Error>) -> Option<Answer> {
-    let response = request.ok()?.send().await.ok()?;
-    Some(Answer { url: response.url(), page: Incoming::parse(&response.text().await.ok()?)? })
+async fn ask(url: &str, form: Option<UrlSearchParams>) -> Option<Answer> {
+    let request = RequestInit::new();
+    if let Some(fields) = form {
+        request.set_method("POST");
+        request.set_body(&fields);
+    }
+    let response: Response = JsFuture::from(window().fetch_with_str_and_init(url, &request)).await.ok()?.dyn_into().ok()?;
+    let html = JsFuture::from(response.text().ok()?).await.ok()?.as_string()?;
+    Some(Answer { url: response.url(), page: Incoming::parse(&html)? })
 }
 
 fn record(url: &str, history: History) {
@@ -88,7 +93,7 @@ pub fn follow_from_sheet(url: String) {
 fn load(url: String, history: History) {
     let ticket = take_ticket();
     spawn_local(async move {
-        let answer = ask(Request::get(&url).build()).await;
+        let answer = ask(&url, None).await;
         match answer.filter(|answer| answer.page.is_same_build()) {
             _ if TICKET.get() != ticket => {}
             Some(answer) => show(answer, history),
@@ -102,7 +107,7 @@ pub fn send(form: HtmlFormElement, url: String, fields: UrlSearchParams) {
     take_ticket();
     _ = form.set_attribute("aria-busy", "true");
     spawn_local(async move {
-        let answer = ask(Request::post(&url).body(fields)).await;
+        let answer = ask(&url, Some(fields)).await;
         _ = form.remove_attribute("aria-busy");
         // Shown even if a link was followed meanwhile: it may be the only sight of a secret, or say that nothing was saved.
         take_ticket();
@@ -119,7 +124,7 @@ pub fn send(form: HtmlFormElement, url: String, fields: UrlSearchParams) {
 pub fn search(url: String) {
     let ticket = take_ticket();
     spawn_local(async move {
-        let answer = ask(Request::get(&url).build()).await;
+        let answer = ask(&url, None).await;
         match answer {
             _ if TICKET.get() != ticket => {}
             Some(answer) if screen::show_results(&answer.page).is_some() => {

@@ -34,7 +34,8 @@ pub fn document(request: &Request, actor: Option<&Actor>, page: Page, notice: Op
             <head>
                 <meta charset="utf-8" />
                 <meta name="viewport" content="width=device-width, initial-scale=1" />
-                <title>{format!("{title} · Weir")}</title>
+                // As a child, the text would be followed by a marker, which in a title is text too.
+                <title inner_html=format!("{} · Weir", html_escape::encode_text(&title))></title>
                 <link rel="icon" href=site.favicon />
                 <link rel="stylesheet" href=site.stylesheet />
                 {site.script.map(|script| view! { <script type="module" src=script></script> })}
