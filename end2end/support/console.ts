@@ -68,8 +68,10 @@ export class Console {
     await this.control(name).click();
   }
 
-  /** Sends a form that changes access. */
+  /** Sends a form that changes access, by way of its review. */
   async save(name: string): Promise<void> {
+    await this.press("Review");
+    await expect(this.sheet.getByRole("region", { name: "What would change" })).toBeVisible();
     await this.press(name);
   }
 
@@ -114,7 +116,8 @@ export class Console {
   row(name: string): Locator {
     return this.page
       .getByRole("row")
-      .filter({ has: this.page.locator("td:first-child").getByText(name, { exact: true }) }).first();
+      .filter({ has: this.page.locator("td:first-child").getByText(name, { exact: true }) })
+      .first();
   }
 
   cell(row: string, column: string): Locator {

@@ -1,6 +1,15 @@
 import { expect, test } from "../support/fixtures.js";
 
 const PAGES = {
+  analysis: [
+    "/overview",
+    "/why",
+    "/why?user=sales-engineer&action=fs:CreateCommit&resource=arn:lakefs:fs:::repository/sales/branch/main",
+    "/who-can?target=sales",
+    "/who-can/matrix",
+    "/audit",
+    "/policies/HelpDesk/history",
+  ],
   people: [
     "/account",
     "/account/keys",

@@ -20,6 +20,8 @@ test.describe("a new store", () => {
     await first.field("Repeat it").fill("long enough");
     await first.press("Create administrator");
     await first.expectDone("Weir is ready.");
+    await expect(first.top.getByRole("heading", { name: "First steps" })).toBeVisible();
+    await first.expectAccessible();
     await first.goTo("Repositories");
     await expect(first.top).toContainText("No repositories");
     await first.expectAccessible();

@@ -64,6 +64,7 @@ test("a template is filled in, and a built-in policy copied", async ({ admin }) 
   await admin.press("Use template");
   await expect(admin.field("Repository")).toHaveAccessibleDescription(/needs a repository/);
   await admin.field("Repository").fill("sales");
+  await admin.page.keyboard.press("Enter");
   await admin.press("Use template");
   await admin.press("Create policy");
   await admin.expectDone("Created the policy sales-read-write.");
@@ -132,7 +133,7 @@ test("of two people who edit at once, the second sees the difference and loses n
   }
   await admin.save("Save policy");
   await admin.expectDone("Saved the policy ProtectSalesMain.");
-  await second.press("Save policy");
+  await second.press("Review");
   await expect(second.top.getByRole("alert")).toContainText("Someone else changed the policy");
   const difference = second.page.getByRole("group", { name: "Their version against yours" });
   await expect(difference.getByRole("deletion")).toHaveText([/fs:DeleteTag/]);
@@ -144,7 +145,7 @@ test("of two people who edit at once, the second sees the difference and loses n
 
 test("the attach picker finds by any case, and the keyboard reaches all of 150 policies", async ({ admin }) => {
   const text = document({ effect: "allow", action: ["fs:ReadConfig"], resource: "*" });
-  for (let index = 100; index < 234; index++)
+  for (let index = 100; index < 233; index++)
     await admin.post("/new/policy", { name: `team-${index}`, document: text });
   await admin.open("/groups/finance/policies");
   await admin.press("Attach policies");
@@ -160,5 +161,5 @@ test("the attach picker finds by any case, and the keyboard reaches all of 150 p
   await expect(options).toHaveCount(150);
   await box.press("Enter");
   await admin.save("Attach policies");
-  await admin.expectDone("Attached team-233 to finance.");
+  await admin.expectDone("Attached team-232 to finance.");
 });

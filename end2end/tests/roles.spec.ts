@@ -11,7 +11,8 @@ async function followEveryLink(person: Console): Promise<string[]> {
   for (const path of paths) {
     const answer = await person.page.request.get(person.server.url + path);
     expect(answer.status(), path).toBe(200);
-    for (const [, link = ""] of (await answer.text()).matchAll(/<a [^>]*href="(\/[^"?]*)/g)) paths.add(link);
+    for (const [, link = ""] of (await answer.text()).matchAll(/<a [^>]*href="(\/[^"?]*)/g))
+      if (!link.startsWith("/audit/")) paths.add(link);
   }
   return [...paths];
 }
@@ -20,7 +21,7 @@ test("an ordinary user lands on their account and meets no dead end", async ({ v
   const analyst = await visitor();
   await analyst.signIn("analyst");
   await expect(analyst.title).toHaveText("My account");
-  await expect(sections(analyst)).toHaveText(["My account"]);
+  await expect(sections(analyst)).toHaveText(["Why?", "My account"]);
   await expect(analyst.row("sales")).toContainText("Read data");
   await expect(analyst.row("sandbox")).toContainText("Write data · in part");
   await expect(analyst.row("analysts")).toContainText("Dashboards and ad hoc queries.");
@@ -41,7 +42,8 @@ test("an ordinary user lands on their account and meets no dead end", async ({ v
 test("the help desk gets a narrow console", async ({ visitor }) => {
   const desk = await visitor();
   await desk.signIn("helpdesk");
-  await expect(sections(desk)).toHaveText(["Users", "Groups", "My account"]);
+  await expect(sections(desk)).toHaveText(["Overview", "Users", "Groups", "Why?", "Who can?", "My account"]);
+  await desk.goTo("Users");
   await desk.press("New user");
   await desk.field("User name").fill("newcomer");
   await desk.press("Create user");

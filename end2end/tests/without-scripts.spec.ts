@@ -29,7 +29,7 @@ test("the core flows are plain links and forms", async ({ admin, visitor }) => {
   await admin.press("finance");
   await admin.press("Add members");
   await admin.field("Users, one a line").fill("plain\nnobody");
-  await admin.press("Add members");
+  await admin.press("Review");
   await expect(admin.field("Users, one a line")).toHaveAccessibleDescription("There is no user named “nobody”.");
   await admin.field("Users, one a line").fill("plain");
   await admin.save("Add members");

@@ -48,7 +48,8 @@ async fn ask(url: &str, form: Option<UrlSearchParams>) -> Option<Answer> {
         request.set_method("POST");
         request.set_body(&fields);
     }
-    let response: Response = JsFuture::from(window().fetch_with_str_and_init(url, &request)).await.ok()?.dyn_into().ok()?;
+    let response: Response =
+        JsFuture::from(window().fetch_with_str_and_init(url, &request)).await.ok()?.dyn_into().ok()?;
     let html = JsFuture::from(response.text().ok()?).await.ok()?.as_string()?;
     Some(Answer { url: response.url(), page: Incoming::parse(&html)? })
 }

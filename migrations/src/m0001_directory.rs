@@ -17,21 +17,40 @@ impl MigrationTrait for Migration {
         create_directory(manager).await?;
         create_credentials(manager).await?;
         create_sign_in_state(manager).await?;
-        let audit_log = Table::create()
-            .table("audit_log")
-            .col(big_integer("id").primary_key())
-            .col(big_integer("at"))
-            .col(text("actor"))
-            .col(text("via"))
-            .col(text_null("address"))
-            .col(text("action"))
-            .col(text("target_kind"))
-            .col(text("target"))
-            .col(text_null("before"))
-            .col(text_null("after"))
-            .to_owned();
-        manager.create_table(audit_log).await
+        create_records(manager).await
     }
+}
+
+async fn create_records(manager: &SchemaManager<'_>) -> Result<(), DbErr> {
+    let audit_log = Table::create()
+        .table("audit_log")
+        .col(big_integer("id").primary_key())
+        .col(big_integer("at"))
+        .col(text("actor"))
+        .col(text("via"))
+        .col(text_null("address"))
+        .col(text("action"))
+        .col(text("target_kind"))
+        .col(text("target"))
+        .col(text_null("before"))
+        .col(text_null("after"))
+        .col(text("concerns"))
+        .col(text("hash"))
+        .to_owned();
+    let mut policy_versions = Table::create()
+        .table("policy_versions")
+        .col(text("policy_name"))
+        .col(big_integer("revision"))
+        .col(big_integer("at"))
+        .col(text("author"))
+        .col(text("via"))
+        .col(text("description"))
+        .col(text("statements"))
+        .primary_key(Index::create().col("policy_name").col("revision"))
+        .to_owned();
+    reference(&mut policy_versions, "policy_name", POLICY);
+    manager.create_table(audit_log).await?;
+    manager.create_table(policy_versions).await
 }
 
 async fn create_directory(manager: &SchemaManager<'_>) -> Result<(), DbErr> {
@@ -40,6 +59,8 @@ async fn create_directory(manager: &SchemaManager<'_>) -> Result<(), DbErr> {
         .col(integer("id").primary_key())
         .col(big_integer("revision"))
         .col(text("key_check"))
+        .col(big_integer("audit_entries"))
+        .col(text("audit_seal"))
         .to_owned();
     let users = Table::create()
         .table("users")

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::{
-    Effect, Name, Pattern, Statement,
+    Context, Effect, Name, Pattern, Statement,
     arn::{self, ResourcePattern},
     catalog::{self, Access, Action, Kind, REPOSITORY},
     resource_set::ResourceSet,
@@ -160,6 +160,21 @@ pub fn allows_anywhere<'a>(user: &'a Name, statements: impl IntoIterator<Item = 
     })
 }
 
+/// Whether these statements allow `action` on all that it applies to, for requests made in `context`.
+pub fn allows_everywhere<'a>(
+    user: &Name,
+    statements: impl IntoIterator<Item = &'a Statement>,
+    action: &str,
+    context: &Context,
+) -> bool {
+    let named = statements.into_iter().filter(|statement| statement.names_action(action));
+    let in_force: Vec<_> = named.filter_map(|statement| statement.settled_in(context)).collect();
+    let (catalog, rules) = (catalog::lakefs(), Rules::new(user, &in_force));
+    catalog.actions.iter().find(|known| known.name == action).is_some_and(|action| {
+        catalog.kinds_of(action).all(|kind| rules.coverage(action, &ResourceSet::of(kind)) == Coverage::Full)
+    })
+}
+
 /// How far each action is allowed in one place.
 #[derive(Debug, Clone)]
 pub struct Abilities(pub(crate) Vec<(&'static Action, Coverage)>);
@@ -176,6 +191,10 @@ impl Abilities {
         };
         let classes = Access::ALL.into_iter().map(|access| (access, coverage_of(access)));
         classes.filter(|(_, coverage)| *coverage != Coverage::None).collect()
+    }
+
+    pub fn allows_at_all(&self, action: &str) -> bool {
+        self.0.iter().any(|(known, coverage)| known.name == action && *coverage != Coverage::None)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -205,6 +224,25 @@ pub struct Reach {
 }
 
 impl Reach {
+    /// Each repository row under the name that a reader knows it by.
+    pub fn named_places(&self) -> impl Iterator<Item = (String, &Abilities)> {
+        let name = |place: &Place| match place {
+            Place::Repository(name) => name.clone(),
+            Place::Matching(pattern) => format!("Repositories like {pattern}"),
+            Place::Others if self.places.len() == 1 => "Every repository".to_owned(),
+            Place::Others => "Every other repository".to_owned(),
+        };
+        self.places.iter().map(move |(place, abilities)| (name(place), abilities))
+    }
+
+    /// The rows that are about no repository, as far as they allow anything.
+    pub fn other_places(&self) -> impl Iterator<Item = (String, &Abilities)> {
+        let rows = [("Outside repositories", &self.elsewhere), ("Own account", &self.own_account)];
+        rows.into_iter()
+            .filter(|(_, abilities)| !abilities.is_empty())
+            .map(|(name, abilities)| (name.to_owned(), abilities))
+    }
+
     pub fn of<'a>(user: &'a Name, statements: impl IntoIterator<Item = &'a Statement>) -> Self {
         let all = Rules::new(user, statements);
         let by_repository = RulesByRepository::new(&all);

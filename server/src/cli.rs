@@ -2,7 +2,7 @@
 
 use std::{net::SocketAddr, path::PathBuf};
 
-use clap::{Args, Parser, Subcommand};
+use clap::{ArgAction, Args, Parser, Subcommand, builder::BoolishValueParser};
 use ipnet::IpNet;
 use url::Url;
 use weir_model::condition::parse_network;
@@ -33,12 +33,46 @@ pub enum Command {
     /// Act on the store directly, without signing in
     #[command(subcommand)]
     Admin(Admin),
+    /// Check and compare policy files, without a store
+    #[command(subcommand)]
+    Policy(Policy),
+    /// Work with the audit log
+    #[command(subcommand)]
+    Audit(Audit),
 }
 
 #[derive(Subcommand)]
 pub enum Admin {
     /// Make a user an enabled administrator, creating them if need be, and print a link to set their password
     Recover(Recover),
+}
+
+#[derive(Subcommand)]
+pub enum Policy {
+    /// Say what access NEW gives and takes against OLD. Exits 1 if it gives any, and 2 on an error or if it cannot tell
+    Diff {
+        old: PathBuf,
+        new: PathBuf,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// List a policy's errors and warnings. Exits 1 if it has an error, and 2 if it cannot be read
+    Lint {
+        file: PathBuf,
+        /// Exit 1 on a warning too
+        #[arg(long)]
+        strict: bool,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+}
+
+#[derive(Subcommand)]
+pub enum Audit {
+    /// Check that no entry has been edited or removed. Exits 1 if one has
+    Verify(Store),
 }
 
 #[derive(Args)]
@@ -56,6 +90,9 @@ pub struct Serve {
     /// Where clients reach lakeFS, for the settings that are shown with a new key
     #[arg(long, env = "WEIR_LAKEFS_URL", default_value = "http://localhost:8000", value_name = "URL", value_parser = origin)]
     pub lakefs_url: String,
+    /// Whether people may give only the access that they hold. With `off`, Weir behaves exactly as lakeFS does
+    #[arg(long, env = "WEIR_ESCALATION_GUARD", default_value = "on", value_name = "on|off", action = ArgAction::Set, value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    pub escalation_guard: bool,
     /// Serve a throw-away store with a sample organisation
     #[arg(long, conflicts_with_all = ["data_dir", "database_url"])]
     pub demo: bool,

@@ -1,13 +1,13 @@
 //! The `WEIR_` variables that have no flag.
 
-use std::{env, fs};
+use std::env;
 
 use anyhow::{Context, Result, bail};
 use clap::CommandFactory;
 use secrecy::{ExposeSecret, SecretString};
 use weir_service::{FirstAdministrator, KeyPair};
 
-use crate::cli::Cli;
+use crate::{cli::Cli, text_file};
 
 pub const LOG: &str = "WEIR_LOG";
 pub const SECRET_KEY: &str = "WEIR_SECRET_KEY";
@@ -40,11 +40,7 @@ pub fn secret(name: &str) -> Result<Option<SecretString>> {
 
 /// A file's one line, without what editors put around it.
 pub fn read_secret(path: &std::path::Path) -> Result<SecretString> {
-    let bytes = fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
-    // Windows PowerShell writes UTF-16, with a byte-order mark that says so.
-    let (text, _, is_malformed) = encoding_rs::UTF_8.decode(&bytes);
-    match text.trim_matches(['\r', '\n']) {
-        line if is_malformed || line.contains('\0') => bail!("{} is not UTF-8 text", path.display()),
+    match text_file::read(path)?.trim_matches(['\r', '\n']) {
         "" => bail!("{} is empty", path.display()),
         line if line.contains(['\r', '\n']) => bail!("{} has more than one line", path.display()),
         line => Ok(line.into()),

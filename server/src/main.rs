@@ -8,17 +8,19 @@ mod environment;
 mod http;
 mod logging;
 mod store;
+mod text_file;
 
 use std::process::ExitCode;
 
 use clap::Parser;
-use cli::{Admin, Cli, Command};
+use cli::{Admin, Audit, Cli, Command, Policy};
 
 #[tokio::main]
 async fn main() -> ExitCode {
     let command = Cli::parse().command;
     match run(command).await {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::FAILURE,
         Err(error) => {
             commands::complain(&error);
             ExitCode::from(2)
@@ -26,11 +28,15 @@ async fn main() -> ExitCode {
     }
 }
 
-async fn run(command: Command) -> anyhow::Result<()> {
+/// Whether the answer, for a command that gives one, is the good one.
+async fn run(command: Command) -> anyhow::Result<bool> {
     logging::start()?;
     environment::warn_of_unknown_variables();
     match command {
-        Command::Serve(options) => commands::serve::run(options).await,
-        Command::Admin(Admin::Recover(options)) => commands::recover::run(options).await,
+        Command::Serve(options) => commands::serve::run(options).await.map(|()| true),
+        Command::Admin(Admin::Recover(options)) => commands::recover::run(options).await.map(|()| true),
+        Command::Policy(Policy::Diff { old, new, json }) => commands::policy::diff(&old, &new, json),
+        Command::Policy(Policy::Lint { file, strict, json }) => commands::policy::lint(&file, strict, json),
+        Command::Audit(Audit::Verify(store)) => commands::audit::verify(&store).await,
     }
 }

@@ -26,13 +26,18 @@ pub enum IfMissing {
     Refuse,
 }
 
-pub async fn open(options: &cli::Store, if_missing: IfMissing) -> Result<Service> {
+/// For a command that works on the store of a server.
+pub async fn open_existing(options: &cli::Store) -> Result<Service> {
+    Ok(Service::open(settings(options, IfMissing::Refuse)?).await?)
+}
+
+pub fn settings(options: &cli::Store, if_missing: IfMissing) -> Result<Settings> {
     let url = match options.database_url.as_deref().filter(|url| !url.is_empty()) {
         Some(url) if environment::plain(DATABASE_URL)?.as_deref() != Some(url) => Some(SecretString::from(url)),
         _ => environment::secret(DATABASE_URL)?,
     };
     let given_key = environment::secret(SECRET_KEY)?.map(SecretKey::new).transpose().context(SECRET_KEY)?;
-    let settings = match (url, given_key) {
+    Ok(match (url, given_key) {
         (Some(url), Some(key)) => Settings::new(Database::Url(url), key),
         (Some(url), None) if url.expose_secret().starts_with("sqlite:") => {
             Settings::new(Database::Url(url), key_in(&data_dir(options)?, if_missing == IfMissing::Create)?)
@@ -41,8 +46,7 @@ pub async fn open(options: &cli::Store, if_missing: IfMissing) -> Result<Service
             "with PostgreSQL, set {SECRET_KEY} to 32 or more random characters, and keep it: it encrypts the secrets of access keys"
         ),
         (None, key) => embedded(&data_dir(options)?, key, if_missing)?,
-    };
-    Ok(Service::open(settings).await?)
+    })
 }
 
 fn data_dir(options: &cli::Store) -> Result<PathBuf> {

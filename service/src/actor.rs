@@ -3,12 +3,14 @@
 use std::{net::IpAddr, ops::Deref, sync::Arc};
 
 use sea_orm::{DatabaseConnection, EntityTrait};
-use weir_model::{Context, Decision, Name, Request, Timestamp, directory::User};
+use weir_model::{Context, Decision, Name, Request, Timestamp, directory::User, reach};
 
 use crate::{
     Error, Refusal, Result, Service,
-    audit::Author,
-    needs::Needs,
+    audit::{Author, Entry},
+    guard::Guard,
+    needs::{self, Needs},
+    rehearsal::DraftSlot,
     secrets::Secrets,
     store::{Snapshot, Store, Write, tables::sessions},
 };
@@ -28,6 +30,8 @@ pub struct Actor {
     caller: Caller,
     address: Option<IpAddr>,
     context: Context,
+    /// When set, a write leaves its draft here and is undone.
+    pub(crate) rehearsal: Option<DraftSlot>,
 }
 
 #[derive(Clone)]
@@ -44,14 +48,26 @@ enum Caller {
 impl Service {
     /// The operator on the command line, who may do everything.
     pub fn local(&self) -> Actor {
-        Actor { store: self.store.clone(), caller: Caller::Local, address: None, context: Context::default() }
+        Actor {
+            store: self.store.clone(),
+            caller: Caller::Local,
+            address: None,
+            context: Context::default(),
+            rehearsal: None,
+        }
     }
 }
 
 impl Actor {
     pub(crate) fn in_session(store: &Arc<Store>, user: Arc<User>, session: sessions::Model, address: IpAddr) -> Self {
         let caller = Caller::User { user, key: session.key_id, session: session.id };
-        Self { store: store.clone(), caller, address: Some(address), context: Context::from_address(address) }
+        Self {
+            store: store.clone(),
+            caller,
+            address: Some(address),
+            context: Context::from_address(address),
+            rehearsal: None,
+        }
     }
 
     /// `None` for the local operator.
@@ -110,12 +126,31 @@ impl Actor {
 
     /// Checks the caller under the revision lock, so that a right lost a moment ago no longer counts.
     pub(crate) async fn write(&self, needs: Needs) -> Result<Write<'_>> {
-        let write = self.store.begin(self.author()).await?;
-        self.check_against(&write, &needs)?;
+        let mut write = self.store.begin(self.author()).await?;
+        write.rehearsal = self.rehearsal.clone();
+        match self.check_against(&write, &needs) {
+            Ok(()) => {}
+            Err(Error::Refused(refusal)) => {
+                return Err(write.refuse(Entry::about(&refusal.resource), Error::Refused(refusal)).await);
+            }
+            Err(other) => return Err(other),
+        }
+        let is_guarded =
+            self.store.guards_escalation && self.check_against(&write, &needs::grant_any_access()).is_err();
+        write.guard = self.user().filter(|_| is_guarded).map(|user| Guard::new(user.name.clone()));
         if let Some(session) = self.session_id() {
             sessions::Entity::find_by_id(session).one(write.transaction()).await?.ok_or(Error::Unauthenticated)?;
         }
         Ok(write)
+    }
+
+    /// For analysis, which can take seconds on a large directory.
+    pub(crate) async fn off_thread<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Self) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let actor = self.clone();
+        tokio::task::spawn_blocking(move || work(&actor)).await.map_err(Error::internal)?
     }
 
     fn author(&self) -> Author {
@@ -157,6 +192,19 @@ impl View<'_> {
     /// For narrowing a result to what the caller may see.
     pub fn allows(&self, needs: Needs) -> bool {
         self.actor.check_against(&self.snapshot, &needs).is_ok()
+    }
+
+    /// Whether the caller may perform `action` on all that it applies to.
+    pub fn allows_everywhere(&self, action: &str) -> bool {
+        let Actor { context, .. } = self.actor;
+        let holds = |user: &Arc<User>| {
+            reach::allows_everywhere(&user.name, self.directory.statements_of(&user.name), action, context)
+        };
+        self.actor.user().is_none_or(holds)
+    }
+
+    pub fn guards_escalation(&self) -> bool {
+        self.actor.store.guards_escalation
     }
 
     /// For what memory does not hold, such as times of last use.

@@ -19,6 +19,8 @@ pub enum Error {
     DeadLink,
     #[error("{0}")]
     Refused(Refusal),
+    #[error("{0}")]
+    Escalation(String),
     #[error("there is no {kind} named {}", any_of(names))]
     NotFound { kind: &'static str, names: Vec<String> },
     #[error("a {kind} named “{existing}” already exists{}", if *exactly { "" } else { ", and names must differ by more than case" })]

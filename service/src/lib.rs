@@ -6,9 +6,12 @@
 mod actor;
 mod audit;
 mod error;
+mod guard;
 mod input;
 pub mod needs;
 mod operations;
+mod rehearsal;
+mod reports;
 mod secrets;
 mod sign_in;
 mod store;
@@ -20,8 +23,11 @@ use std::{
 };
 
 pub use actor::{Actor, Client};
+pub use audit::{AuditEntry, chain::Verification};
 pub use error::{Error, OpenError, Refusal, Result};
 pub use operations::*;
+pub use rehearsal::Rehearsal;
+pub use reports::{AuditFormat, rfc_3339};
 pub use secrets::{MIN_PASSWORD_CHARACTERS, SecretKey, random_token};
 pub use sign_in::{SESSION_IDLE_SECONDS, SESSION_LIFETIME_SECONDS, SignIn};
 pub use store::{AccessKey, Database, KeyStatus};
@@ -43,11 +49,13 @@ pub struct Settings {
     pub database: Database,
     pub secret_key: SecretKey,
     pub clock: Clock,
+    /// Whether callers may give only the access that they hold. Without it, Weir behaves exactly as lakeFS does.
+    pub guards_escalation: bool,
 }
 
 impl Settings {
     pub fn new(database: Database, secret_key: SecretKey) -> Self {
-        Self { database, secret_key, clock: Arc::new(system_time) }
+        Self { database, secret_key, clock: Arc::new(system_time), guards_escalation: true }
     }
 }
 

@@ -73,6 +73,14 @@ pub fn list_policies() -> Needs {
     one("auth:ListPolicies", "*")
 }
 
+pub fn read_audit_log() -> Needs {
+    one("auth:ReadAuditLog", "*")
+}
+
+pub(crate) fn grant_any_access() -> Needs {
+    one("auth:GrantAnyAccess", "*")
+}
+
 pub fn manage_repositories() -> Needs {
     one("auth:ManageRepositories", "*")
 }

@@ -49,7 +49,9 @@ impl Service {
         let hash = snapshot.password_of(name);
         let is_right = store.secrets.passwords.verify(password, hash.cloned()).await?;
         if !is_right || snapshot.directory.enabled_user(name).is_none() {
-            return Err(Error::WrongCredentials);
+            return Err(store
+                .refuse_sign_in(client.as_author(""), snapshot.user(name).ok().map(|user| user.name.clone()), None)
+                .await);
         }
         attempt.forgive().await?;
 
@@ -67,10 +69,18 @@ impl Service {
         let attempt =
             Attempt::count(&store.database, &store.secrets, &[Bucket::KeysFromAddress(client.address)], self.now())
                 .await?;
-        let key = store.latest_snapshot().await?.usable_key(id, self.now()).cloned().ok_or(Error::WrongCredentials)?;
-        if !are_equal(store.secrets.unseal(&key.sealed_secret, id)?.expose_secret(), secret.expose_secret()) {
-            return Err(Error::WrongCredentials);
-        }
+        let snapshot = store.latest_snapshot().await?;
+        let key = match snapshot.usable_key(id, self.now()) {
+            Some(key)
+                if are_equal(store.secrets.unseal(&key.sealed_secret, id)?.expose_secret(), secret.expose_secret()) =>
+            {
+                key
+            }
+            _ => {
+                let owner = snapshot.key(id).map(|key| key.user.clone());
+                return Err(store.refuse_sign_in(client.as_author(""), owner, Some(id)).await);
+            }
+        };
         attempt.forgive().await?;
 
         let write = store.begin(client.as_author(&key.user)).await?;

@@ -44,8 +44,17 @@ impl Bucket<'_> {
     }
 }
 
+/// Adds one to a count that starts again `window` seconds after it began.
+pub(crate) async fn tally(database: &DatabaseConnection, id: &str, window: i64, now: Timestamp) -> Result<Model> {
+    Entity::delete_many().filter(Column::Bucket.eq(id)).filter(Column::ResetsAt.lte(now)).exec(database).await?;
+    let first = Model { bucket: id.to_owned(), count: 1, resets_at: now + window };
+    let add_one =
+        OnConflict::column(Column::Bucket).value(Column::Count, Expr::col((Entity, Column::Count)).add(1)).to_owned();
+    Ok(Entity::insert(first.into_active_model()).on_conflict(add_one).exec_with_returning(database).await?)
+}
+
 /// One IPv6 customer has a whole /64 to choose addresses from.
-fn network(address: IpAddr) -> String {
+pub(crate) fn network(address: IpAddr) -> String {
     match address.to_canonical() {
         IpAddr::V4(address) => address.to_string(),
         IpAddr::V6(address) => format!("{:x}/64", address.to_bits() >> 64),
@@ -68,17 +77,7 @@ impl<'a> Attempt<'a> {
     ) -> Result<Self> {
         let mut counted = Vec::new();
         for (id, limit) in buckets.iter().map(|bucket| bucket.id_and_limit(secrets)) {
-            Entity::delete_many()
-                .filter(Column::Bucket.eq(&id))
-                .filter(Column::ResetsAt.lte(now))
-                .exec(database)
-                .await?;
-            let first = Model { bucket: id.clone(), count: 1, resets_at: now + WINDOW_SECONDS };
-            let add_one = OnConflict::column(Column::Bucket)
-                .value(Column::Count, Expr::col((Entity, Column::Count)).add(1))
-                .to_owned();
-            let row =
-                Entity::insert(first.into_active_model()).on_conflict(add_one).exec_with_returning(database).await?;
+            let row = tally(database, &id, WINDOW_SECONDS, now).await?;
             if row.count > limit {
                 return Err(Error::Throttled { seconds: row.resets_at - now });
             }

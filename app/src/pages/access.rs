@@ -3,7 +3,7 @@
 use icondata_lu::LuLock;
 use leptos::prelude::*;
 use weir_model::{
-    reach::{Abilities, Coverage, Place, Reach},
+    reach::{Abilities, Coverage},
     words,
 };
 use weir_service::{Access, Held, HeldSource, needs};
@@ -11,32 +11,27 @@ use weir_service::{Access, Held, HeldSource, needs};
 use super::acl;
 use crate::{
     ui::{
-        parts::{Tone, badge, bullets, empty_state, inline_list, link_if, muted, named, section, text},
+        parts::{
+            Tone, badge, bullets, button, download_button, empty_state, inline_list, link_if, muted, named, section,
+            text,
+        },
         table::{Row, framed, table},
     },
     web::{Visit, paths},
 };
 
 /// `nothing` explains an empty result to whoever is looking.
-pub fn reach(title: &str, access: &Access, nothing: &str) -> AnyView {
-    let Reach { places, omitted, own_account, elsewhere } = &access.reach;
-    let place_name = |place: &Place| match place {
-        Place::Repository(name) => name.clone(),
-        Place::Matching(pattern) => format!("Repositories like {pattern}"),
-        Place::Others if places.len() == 1 => "Every repository".to_owned(),
-        Place::Others => "Every other repository".to_owned(),
-    };
+pub fn reach(title: &str, user: &str, access: &Access, nothing: &str) -> AnyView {
+    let (reach, omitted) = (&access.reach, &access.reach.omitted);
     let row = |name: String, summary, abilities| {
         Row::new([view! { <strong>{name}</strong> }.into_any(), summary, details(abilities)])
     };
-    let mut rows: Vec<_> =
-        places.iter().map(|(place, abilities)| row(place_name(place), classes(abilities), abilities)).collect();
-    if !elsewhere.is_empty() {
-        rows.push(row("Outside repositories".to_owned(), in_words(elsewhere), elsewhere));
-    }
-    if !own_account.is_empty() && !access.is_administrator {
-        rows.push(row("Own account".to_owned(), in_words(own_account), own_account));
-    }
+    let repositories = reach.named_places().map(|(name, abilities)| row(name, classes(abilities), abilities));
+    let rows: Vec<_> = repositories
+        .chain(reach.other_places().map(|(name, abilities)| row(name, in_words(abilities), abilities)))
+        .collect();
+    let export = (!rows.is_empty()).then(|| download_button("CSV", paths::below(&paths::user(user), &["export"])));
+    let actions = (button("Test a request", paths::with_query("/why", [("user", user)])), export);
     let content = match rows.is_empty() {
         true => framed(empty_state(LuLock, "No access yet", nothing, ())),
         false => table(title, &["Where", "Access", "Actions"], rows),
@@ -44,18 +39,22 @@ pub fn reach(title: &str, access: &Access, nothing: &str) -> AnyView {
     let more = (*omitted > 0).then(|| {
         muted(format!("{} not shown.", words::count(*omitted, "more repository is", "more repositories are")))
     });
-    section(title, "", (), (content, more))
+    section(title, "", actions, (content, more))
 }
 
 fn classes(abilities: &Abilities) -> AnyView {
-    let class = |(access, coverage): (weir_model::catalog::Access, _)| match coverage {
-        Coverage::Full => badge(Tone::Accent, access.words()),
-        _ => badge(Tone::Neutral, format!("{} · in part", access.words())),
-    };
     if abilities.is_empty() {
         return badge(Tone::Danger, "No access");
     }
-    view! { <div class="badges">{abilities.classes().into_iter().map(class).collect_view()}</div> }.into_any()
+    class_badges(abilities.classes().into_iter().map(|(access, coverage)| (access.words(), coverage == Coverage::Full)))
+}
+
+/// Each class of action, with whether all of it is allowed.
+pub fn class_badges(classes: impl Iterator<Item = (&'static str, bool)>) -> AnyView {
+    let class = |(name, is_full)| {
+        if is_full { badge(Tone::Accent, name) } else { badge(Tone::Neutral, format!("{name} · in part")) }
+    };
+    view! { <div class="badges">{classes.map(class).collect_view()}</div> }.into_any()
 }
 
 fn in_words(abilities: &Abilities) -> AnyView {

@@ -49,7 +49,10 @@ pub async fn access(visit: &Visit) -> Result<Reply> {
     let groups = (!own.groups.is_empty())
         .then(|| section("My groups", "", (), table("My groups", &["Group", "Level"], own.groups.iter().map(row))));
     let nothing = "Ask an administrator to add you to a group.";
-    frame(visit, (access::reach("What I can reach", &own, nothing), groups, access::sources(visit, &own)))
+    frame(
+        visit,
+        (access::reach("What I can reach", visit.own_name(), &own, nothing), groups, access::sources(visit, &own)),
+    )
 }
 
 pub async fn keys(visit: &Visit) -> Result<Reply> {

@@ -4,6 +4,7 @@ use leptos::prelude::*;
 use weir_model::{Acl, Level, RepositoryName, Scope, words};
 use weir_service::{AclEdit, Error, GroupSummary, Result, needs};
 
+use super::preview::{self, preview};
 use crate::{
     shared::suggestion::Source,
     ui::{
@@ -124,7 +125,7 @@ fn edit(visit: &Visit) -> Result<AclEdit> {
 pub async fn submit(visit: &Visit) -> Result<Reply> {
     match Step::of(visit) {
         Step::Edit => form(visit).await,
-        Step::Review => review(visit),
+        Step::Review => review(visit).await,
         Step::Save => {
             visit.actor.set_acl(visit.name(), &edit(visit)?).await?;
             Ok(Reply::done(visit.back_or(paths::group(visit.name())), format!("Saved the level of {}.", visit.name())))
@@ -132,9 +133,11 @@ pub async fn submit(visit: &Visit) -> Result<Reply> {
     }
 }
 
-fn review(visit: &Visit) -> Result<Reply> {
+async fn review(visit: &Visit) -> Result<Reply> {
+    let edit = edit(visit)?;
+    let preview = preview!(visit, set_acl(visit.name(), &edit))?;
     let (group, before) = current(visit)?;
-    let after = edit(visit)?.applied_to(before.as_ref())?;
+    let after = edit.applied_to(before.as_ref())?;
     let unknown = after
         .iter()
         .flat_map(|acl| acl.scope().named())
@@ -149,9 +152,9 @@ fn review(visit: &Visit) -> Result<Reply> {
         (_, unknown) => (!unknown.is_empty()).then(|| format!("Weir does not know {unknown} yet. Check the spelling.")),
     };
     let members = words::count(group.members.unwrap_or(0), "member", "members");
-    Sheet::panel(visit, "Review the change", paths::group(&group.name))
-        .about("The group", &group.name, &format!(" has {members}."))
+    preview::sheet(visit, paths::group(&group.name), format!("The group {} has {members}.", group.name))
         .with(properties([("Now", level_or_none(before.as_ref())), ("After saving", level_or_none(after.as_ref()))]))
         .with(warning.map(|warning| notice(Tone::Warning, paragraph(warning))))
+        .with(preview)
         .review("Save level")
 }

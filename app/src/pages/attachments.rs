@@ -5,7 +5,10 @@ use leptos::prelude::*;
 use weir_model::{Name, directory::Holder};
 use weir_service::{Error, Result, needs};
 
-use super::{names_or_count, policies};
+use super::{
+    names_or_count, policies,
+    preview::{self, preview},
+};
 use crate::{
     shared::suggestion::Source,
     ui::{
@@ -13,7 +16,7 @@ use crate::{
         menu::Menu,
         navigation::USERS,
         parts::add_button,
-        sheet::Sheet,
+        sheet::{Sheet, Step},
         table::{Listing, Row},
         time,
     },
@@ -66,12 +69,22 @@ pub async fn attach_form(visit: &Visit) -> Result<Reply> {
     Sheet::panel(visit, "Attach policies", policies_tab(&holder))
         .about(&format!("They will hold for the {}", holder.kind()), holder.name(), ".")
         .with(Field::new(visit, "names", "Policies").picker(Source::Policies, Vec::new()))
-        .submit("Attach policies")
+        .submit("Review")
 }
 
 pub async fn attach(visit: &Visit) -> Result<Reply> {
-    let holder = holder(visit)?;
-    let notice = match visit.actor.attach_policies(&holder, &visit.form.list("names")).await?.as_slice() {
+    let (holder, policies) = (holder(visit)?, visit.form.list("names"));
+    match Step::of(visit) {
+        Step::Edit => return attach_form(visit).await,
+        Step::Review => {
+            let change =
+                format!("{} will be attached to the {holder}.", names_or_count(&policies, "policy", "policies"));
+            let preview = preview!(visit, attach_policies(&holder, &policies))?;
+            return preview::sheet(visit, policies_tab(&holder), change).with(preview).review("Attach policies");
+        }
+        Step::Save => {}
+    }
+    let notice = match visit.actor.attach_policies(&holder, &policies).await?.as_slice() {
         [] => "They were already attached.".to_owned(),
         attached => format!("Attached {} to {}.", names_or_count(attached, "policy", "policies"), holder.name()),
     };
@@ -81,9 +94,11 @@ pub async fn attach(visit: &Visit) -> Result<Reply> {
 pub async fn detach_form(visit: &Visit) -> Result<Reply> {
     let holder = holder(visit)?;
     visit.actor.check(&needs::detach_policy(&holder))?;
+    let preview = preview!(visit, detach_policy(&holder, visit.params.get("policy")));
     let consequence = format!(" allows and denies will no longer hold for the {holder}. The policy itself stays.");
     Sheet::dialog(visit, "Detach policy", policies_tab(&holder))
         .about("What", visit.params.get("policy"), &consequence)
+        .with_preview(preview)?
         .danger("Detach policy")
 }
 

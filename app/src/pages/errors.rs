@@ -19,6 +19,9 @@ pub fn for_error(request: &Request, error: &Error) -> Page {
         Error::Refused(_) => {
             (LuLock, "No permission", "An administrator can grant it.", button("See my access", "/account"))
         }
+        Error::Escalation(_) => {
+            (LuLock, "No permission", "Ask someone who holds it.", button("See my access", "/account"))
+        }
         Error::NotFound { .. } => (LuSearchX, "Not found", "It may have been deleted.", home()),
         Error::DeadLink => {
             let advice = match request.service.needs_set_up() {

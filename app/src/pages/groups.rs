@@ -5,7 +5,7 @@ use leptos::prelude::*;
 use weir_model::{arn, directory::Holder, words};
 use weir_service::{GroupSummary, Result, needs};
 
-use super::{acl, attachments, memberships, users};
+use super::{acl, attachments, audit, memberships, preview::preview, users};
 use crate::{
     ui::{
         field::Field,
@@ -75,7 +75,7 @@ fn frame(visit: &Visit, group: &GroupSummary, content: AnyView) -> Reply {
             ("Created", time::date(group.created_at)),
         ]),
         acl::card(visit, group),
-        parts::tabs(visit, tabs),
+        parts::tabs(visit, tabs.into_iter().chain(audit::tab(visit, &path))),
         content,
     );
     Page::main(group.name.as_str(), body)
@@ -102,6 +102,11 @@ pub async fn members(visit: &Visit) -> Result<Reply> {
 pub async fn policies(visit: &Visit) -> Result<Reply> {
     let group = visit.actor.group(visit.name())?;
     Ok(frame(visit, &group, attachments::listing(visit, &Holder::Group(group.name.clone()))?))
+}
+
+pub async fn audit(visit: &Visit) -> Result<Reply> {
+    let group = visit.actor.group(visit.name())?;
+    Ok(frame(visit, &group, audit::about(visit, "group").await?))
 }
 
 pub async fn create_form(visit: &Visit) -> Result<Reply> {
@@ -142,8 +147,9 @@ fn members_at_stake(visit: &Visit) -> Result<Option<usize>> {
 
 pub async fn delete_form(visit: &Visit) -> Result<Reply> {
     let members = members_at_stake(visit)?;
+    let preview = preview!(visit, delete_group(visit.name()));
     let consequence = match members {
-        Some(0) => "It has no members, so nobody's access changes.".to_owned(),
+        Some(0) => "It has no members.".to_owned(),
         Some(count) => {
             format!("Its {} its level and its policies.", words::count(count, "member loses", "members lose"))
         }
@@ -152,13 +158,14 @@ pub async fn delete_form(visit: &Visit) -> Result<Reply> {
     Sheet::dialog(visit, "Delete group", paths::group(visit.name()))
         .about("The group", visit.name(), " is deleted for good. The users and policies themselves stay.")
         .with(paragraph(consequence))
+        .with_preview(preview)?
         .typed_confirmation(members != Some(0), visit.name())
         .danger("Delete group")
 }
 
 pub async fn delete(visit: &Visit) -> Result<Reply> {
     let name = visit.name();
-    require_typed(visit, members_at_stake(visit)? != Some(0), name)?;
+    require_typed(visit, members_at_stake(visit).is_ok_and(|members| members != Some(0)), name)?;
     visit.actor.delete_group(name).await?;
     Ok(Reply::done(GROUPS.after_deleting(visit, &paths::group(name)), format!("Deleted the group {name}.")))
 }

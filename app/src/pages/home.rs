@@ -1,12 +1,13 @@
 use weir_service::Result;
 
 use crate::{
-    ui::navigation,
+    ui::navigation::{ACCOUNT, GROUPS, OVERVIEW, POLICIES},
     web::{Reply, Request, Theme, Visit},
 };
 
 pub async fn start(visit: &Visit) -> Result<Reply> {
-    Ok(Reply::go(navigation::offered(&visit.actor).next().unwrap_or(&navigation::ACCOUNT).path))
+    let home = [&OVERVIEW, &GROUPS, &POLICIES].into_iter().find(|section| (section.is_offered)(&visit.actor));
+    Ok(Reply::go(home.unwrap_or(&ACCOUNT).path))
 }
 
 pub async fn set_theme(request: &Request) -> Result<Reply> {

@@ -2,10 +2,17 @@
 
 use weir_service::{Result, needs};
 
-use super::names_or_count;
+use super::{
+    names_or_count,
+    preview::{self, preview},
+};
 use crate::{
     shared::suggestion::Source,
-    ui::{field::Field, menu::Menu, sheet::Sheet},
+    ui::{
+        field::Field,
+        menu::Menu,
+        sheet::{Sheet, Step},
+    },
     web::{Reply, Visit, paths},
 };
 
@@ -24,12 +31,21 @@ pub async fn add_form(visit: &Visit) -> Result<Reply> {
     Sheet::panel(visit, "Add members", paths::group(group))
         .about("They will hold the level and the policies of", group, ".")
         .with(Field::new(visit, "names", "Users").picker(Source::Users, Vec::new()))
-        .submit("Add members")
+        .submit("Review")
 }
 
 pub async fn add(visit: &Visit) -> Result<Reply> {
-    let group = visit.name();
-    let notice = match visit.actor.add_members(group, &visit.form.list("names")).await?.as_slice() {
+    let (group, users) = (visit.name(), visit.form.list("names"));
+    match Step::of(visit) {
+        Step::Edit => return add_form(visit).await,
+        Step::Review => {
+            let change = format!("{} will be added to {group}.", names_or_count(&users, "user", "users"));
+            let preview = preview!(visit, add_members(group, &users))?;
+            return preview::sheet(visit, paths::group(group), change).with(preview).review("Add members");
+        }
+        Step::Save => {}
+    }
+    let notice = match visit.actor.add_members(group, &users).await?.as_slice() {
         [] => format!("They were already in {group}."),
         added => format!("Added {} to {group}.", names_or_count(added, "user", "users")),
     };
@@ -46,12 +62,21 @@ pub async fn join_form(visit: &Visit) -> Result<Reply> {
     Sheet::panel(visit, "Add to groups", groups_tab(user))
         .about("The user", user, " will hold the level and the policies of each.")
         .with(Field::new(visit, "names", "Groups").picker(Source::Groups, Vec::new()))
-        .submit("Add to groups")
+        .submit("Review")
 }
 
 pub async fn join(visit: &Visit) -> Result<Reply> {
-    let user = visit.name();
-    let notice = match visit.actor.join_groups(user, &visit.form.list("names")).await?.as_slice() {
+    let (user, groups) = (visit.name(), visit.form.list("names"));
+    match Step::of(visit) {
+        Step::Edit => return join_form(visit).await,
+        Step::Review => {
+            let change = format!("{user} will be added to {}.", names_or_count(&groups, "group", "groups"));
+            let preview = preview!(visit, join_groups(user, &groups))?;
+            return preview::sheet(visit, groups_tab(user), change).with(preview).review("Add to groups");
+        }
+        Step::Save => {}
+    }
+    let notice = match visit.actor.join_groups(user, &groups).await?.as_slice() {
         [] => format!("{user} was already in them."),
         joined => format!("Added {user} to {}.", names_or_count(joined, "group", "groups")),
     };
@@ -61,8 +86,10 @@ pub async fn join(visit: &Visit) -> Result<Reply> {
 pub async fn remove_form(visit: &Visit) -> Result<Reply> {
     let (group, user) = (visit.name(), visit.params.get("user"));
     visit.actor.check(&needs::remove_member(group))?;
+    let preview = preview!(visit, remove_member(group, user));
     Sheet::dialog(visit, "Remove from group", paths::group(group))
         .about("The user", user, &format!(" will no longer hold the level and the policies of {group}."))
+        .with_preview(preview)?
         .danger("Remove member")
 }
 

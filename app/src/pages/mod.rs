@@ -4,19 +4,26 @@ pub mod access;
 pub mod account;
 pub mod acl;
 pub mod attachments;
+pub mod audit;
 pub mod entry;
 pub mod errors;
 pub mod groups;
+pub mod history;
 pub mod home;
 pub mod key_forms;
 pub mod keys;
+pub mod matrix;
 pub mod memberships;
+pub mod overview;
 pub mod policies;
 pub mod policy_forms;
+pub mod preview;
 pub mod repositories;
 pub mod suggest;
 pub mod user_forms;
 pub mod users;
+pub mod who_can;
+pub mod why;
 
 use std::fmt::Display;
 

@@ -9,7 +9,7 @@ use weir_model::{
 };
 use weir_service::{PolicySummary, Result, needs};
 
-use super::{attachments, groups, users};
+use super::{attachments, audit, groups, users};
 use crate::{
     shared::{findings::findings, summary},
     ui::{
@@ -82,7 +82,7 @@ pub async fn list(visit: &Visit) -> Result<Reply> {
     Ok(Page::main("Policies", (heading(LuScrollText, "Policies", (), lede, ()), listing.view(visit, rows))))
 }
 
-fn frame(visit: &Visit, content: impl FnOnce(&Policy) -> Result<AnyView>) -> Result<Reply> {
+pub fn frame(visit: &Visit, content: impl FnOnce(&Policy) -> Result<AnyView>) -> Result<Reply> {
     let PolicySummary { policy, groups, users } = visit.actor.policy(visit.name())?;
     let path = paths::policy(&policy.name);
     let tabs = [
@@ -91,6 +91,7 @@ fn frame(visit: &Visit, content: impl FnOnce(&Policy) -> Result<AnyView>) -> Res
         Tab::new("Groups", paths::below(&path, &["groups"]), Some(groups)),
         Tab::new("Users", paths::below(&path, &["users"]), Some(users)),
     ];
+    let history = (!policy.built_in).then(|| Tab::new("History", paths::below(&path, &["history"]), None));
     let main_action = edit_path(visit, &policy).map(|to| button("Edit policy", to));
     let main_action = main_action.or_else(|| copy_path(visit, &policy).map(|to| button("Make a copy", to)));
     let body = (
@@ -106,7 +107,7 @@ fn frame(visit: &Visit, content: impl FnOnce(&Policy) -> Result<AnyView>) -> Res
             ("Changed", time::relative(visit.actor.now(), policy.updated_at)),
             ("Created", time::date(policy.created_at)),
         ]),
-        parts::tabs(visit, tabs),
+        parts::tabs(visit, tabs.into_iter().chain(history).chain(audit::tab(visit, &path))),
         content(&policy)?,
     );
     Ok(Page::main(policy.name.as_str(), body))
@@ -116,6 +117,11 @@ pub async fn summary(visit: &Visit) -> Result<Reply> {
     frame(visit, |policy| {
         Ok((findings(&policy::warnings(&policy.statements)), summary::summary(&policy.statements)).into_any())
     })
+}
+
+pub async fn audit(visit: &Visit) -> Result<Reply> {
+    let entries = audit::about(visit, "policy").await?;
+    frame(visit, |_| Ok(entries))
 }
 
 pub async fn json(visit: &Visit) -> Result<Reply> {

@@ -10,14 +10,17 @@ use weir_model::{
 };
 use weir_service::{Error, PolicyInput, Result, needs};
 
-use super::policies;
+use super::{
+    policies,
+    preview::{self, preview},
+};
 use crate::{
-    shared::diff::diff,
+    shared::{diff::diff, suggestion::Source},
     ui::{
         field::{Choice, Field, hidden},
         navigation::POLICIES,
         parts::{button, heading, paragraph, section},
-        sheet::{Sheet, form_error, guard, require_typed},
+        sheet::{Sheet, Step, form_error, guard, require_typed},
     },
     web::{Page, Reply, Visit, paths},
     widgets::{PolicyEditor, Widget},
@@ -58,7 +61,7 @@ impl Draft<'_> {
             document,
         };
         let (cancel, submit, templates) = match stored {
-            Some(policy) => (paths::policy(&policy.name), "Save policy", None),
+            Some(policy) => (paths::policy(&policy.name), "Review", None),
             None => (
                 POLICIES.path_for(&visit.actor),
                 "Create policy",
@@ -142,7 +145,7 @@ pub async fn templates_form(visit: &Visit) -> Result<Reply> {
                 .initial(templates.first().map_or("", |first| &first.name))
                 .radios(choices),
         )
-        .with(repository.text())
+        .with(repository.suggested(Source::Repositories))
         .submit("Use template")
 }
 
@@ -178,8 +181,29 @@ pub async fn edit_form(visit: &Visit) -> Result<Reply> {
 pub async fn edit(visit: &Visit) -> Result<Reply> {
     // A form that names no revision has seen none, so it is told of the stored one.
     let (name, seen) = (visit.name(), visit.form.get("revision").parse().unwrap_or(0));
-    visit.actor.update_policy(name, &input(visit)?, Some(seen)).await?;
+    let input = match Step::of(visit) {
+        Step::Edit => return edit_form(visit).await,
+        Step::Review => return review(visit, input(visit)?, seen).await,
+        Step::Save => input(visit)?,
+    };
+    visit.actor.update_policy(name, &input, Some(seen)).await?;
     Ok(Reply::done(paths::policy(name), format!("Saved the policy {name}.")))
+}
+
+async fn review(visit: &Visit, input: PolicyInput, seen: i64) -> Result<Reply> {
+    let preview = preview!(visit, update_policy(visit.name(), &input, Some(seen)))?;
+    let stored = visit.actor.policy(visit.name())?;
+    let change = match policies::holders(&stored).as_str() {
+        "" => format!("Nobody holds {} yet.", visit.name()),
+        holders => format!("{} is attached to {holders}.", visit.name()),
+    };
+    let changes =
+        diff("Changed lines", &policy::to_text(&stored.policy.statements), &policy::to_text(&input.statements));
+    preview::sheet(visit, paths::policy(visit.name()), change)
+        .over_its_form()
+        .with(preview)
+        .with(changes)
+        .review("Save policy")
 }
 
 /// Who holds the policy, in words; `None` if nobody does.
@@ -196,20 +220,22 @@ fn holders_at_stake(visit: &Visit) -> Result<Option<String>> {
 
 pub async fn delete_form(visit: &Visit) -> Result<Reply> {
     let holders = holders_at_stake(visit)?;
+    let preview = preview!(visit, delete_policy(visit.name()));
     let consequence = match &holders {
         Some(holders) => format!("It is detached from {holders}. What it allows and denies no longer holds for them."),
-        None => "Nobody holds it, so nobody's access changes.".to_owned(),
+        None => "Nobody holds it.".to_owned(),
     };
     Sheet::dialog(visit, "Delete policy", paths::policy(visit.name()))
         .about("The policy", visit.name(), " is deleted for good.")
         .with(paragraph(consequence))
+        .with_preview(preview)?
         .typed_confirmation(holders.is_some(), visit.name())
         .danger("Delete policy")
 }
 
 pub async fn delete(visit: &Visit) -> Result<Reply> {
     let name = visit.name();
-    require_typed(visit, holders_at_stake(visit)?.is_some(), name)?;
+    require_typed(visit, holders_at_stake(visit).is_ok_and(|holders| holders.is_some()), name)?;
     visit.actor.delete_policy(name).await?;
     Ok(Reply::done(POLICIES.after_deleting(visit, &paths::policy(name)), format!("Deleted the policy {name}.")))
 }

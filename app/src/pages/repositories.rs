@@ -10,7 +10,7 @@ use crate::{
     ui::{
         field::Field,
         menu::Menu,
-        navigation::REPOSITORIES,
+        navigation::{REPOSITORIES, WHO_CAN},
         parts::{
             self, Tone, badge, copyable, empty_state, first_few, heading, link, link_if, muted, named, paragraph,
             section,
@@ -79,8 +79,10 @@ pub async fn show(visit: &Visit) -> Result<Reply> {
     let purpose = "A level on all repositories holds here too.";
     let unscoped = Listing { noun: "groups", icon: LuUsers, columns: groups::COLUMNS, purpose, action: None }
         .view(visit, unscoped);
+    let who_can = paths::with_query(WHO_CAN.path, [("target", repository.name.as_str())]);
+    let who_can = (WHO_CAN.is_offered)(&visit.actor).then(|| parts::button("Who can reach it?", who_can));
     let body = (
-        heading(LuDatabase, &repository.name, not_known(&repository), "", menu(visit, &repository).view()),
+        heading(LuDatabase, &repository.name, not_known(&repository), "", (who_can, menu(visit, &repository).view())),
         parts::properties([("ARN", copyable("ARN", &arn::repository(&repository.name)))]),
         section(title, "", (), scoped),
         section("Groups with a level on all repositories", "Policies can give or deny access here too.", (), unscoped),

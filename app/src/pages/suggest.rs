@@ -3,7 +3,8 @@
 use weir_model::{
     Pattern,
     arn::{self, USER_VARIABLE},
-    catalog, fold_case,
+    catalog::{self, Kind},
+    fold_case,
     paging::{ListQuery, Page, Search},
     policy::describe_resource,
     words,
@@ -26,6 +27,10 @@ pub async fn suggest(visit: &Visit) -> Result<Reply> {
     Ok(Reply::Suggestions(match visit.name() {
         "actions" => whole(actions(&query.search)),
         "resources" => whole(resources(actor, &query.search)?),
+        "exact-actions" => {
+            whole(actions(&query.search).into_iter().filter(|action| !action.value.contains('*')).collect())
+        }
+        "exact-resources" => whole(example_resources(visit, &query.search)?),
         "places" => whole(places(visit, &query.search)),
         kind => {
             let Page { items, next, .. } = named(actor, kind, &query)?;
@@ -67,22 +72,46 @@ fn actions(text: &str) -> Vec<Suggestion> {
 }
 
 fn resources(actor: &Actor, text: &str) -> Result<Vec<Suggestion>> {
-    let (catalog, search) = (catalog::lakefs(), Search::new(text));
-    // In a half-typed ARN, the repository is what follows `repository/`.
-    let wanted = text.split_once("repository/").map_or(text, |(_, rest)| rest).split('/').next().unwrap_or_default();
-    let query = ListQuery { search: wanted.to_owned(), amount: REPOSITORIES_AMONG_RESOURCES, ..ListQuery::default() };
-    let repositories = actor.list_repositories(&query)?.items;
+    let (catalog, repositories) = (catalog::lakefs(), repositories_in(actor, text)?);
     let of_repository = |name: String| {
         let whole = catalog.scope.iter().map(|template| template.replace(catalog::REPOSITORY, &name));
         let inner = catalog.kinds.iter().filter(|kind| kind.is_in_repository() && kind.name != "repository");
         let inner = inner.map(|kind| kind.fill(|placeholder| if placeholder == "repository" { &name } else { "*" }));
         whole.chain(inner).collect::<Vec<_>>()
     };
-    let specific = repositories.iter().flat_map(|repository| of_repository(repository.name.to_string()));
+    let specific = repositories.into_iter().flat_map(of_repository);
     let general = catalog.kinds.iter().map(|kind| kind.fill(|_| "*")).chain([arn::user(USER_VARIABLE)]);
-    let described =
-        general.chain(specific).map(|resource| option(&resource, &words::capitalize(&describe_resource(&resource))));
-    Ok(described.filter(|found| search.finds(&found.value) || search.finds(&found.detail)).collect())
+    Ok(described(general.chain(specific), text))
+}
+
+/// One resource of each kind, to change into the one that is meant.
+fn example_resources(visit: &Visit, text: &str) -> Result<Vec<Suggestion>> {
+    let example = |kind: &Kind, repository: &str| {
+        kind.fill(|placeholder| match placeholder {
+            "repository" => repository,
+            "user" => visit.own_name(),
+            "branch" => "main",
+            "path" => "data.csv",
+            _ => "example",
+        })
+    };
+    let (inner, outer): (Vec<_>, Vec<_>) = catalog::lakefs().kinds.iter().partition(|kind| kind.is_in_repository());
+    let repositories = repositories_in(&visit.actor, text)?;
+    let specific = repositories.iter().flat_map(|repository| inner.iter().map(|kind| example(kind, repository)));
+    Ok(described(specific.chain(outer.iter().map(|kind| example(kind, ""))), text))
+}
+
+/// In a half-typed ARN, the repository is what follows `repository/`.
+fn repositories_in(actor: &Actor, text: &str) -> Result<Vec<String>> {
+    let wanted = text.split_once("repository/").map_or(text, |(_, rest)| rest).split('/').next().unwrap_or_default();
+    let query = ListQuery { search: wanted.to_owned(), amount: REPOSITORIES_AMONG_RESOURCES, ..ListQuery::default() };
+    Ok(actor.list_repositories(&query)?.map(|repository| repository.name.to_string()).items)
+}
+
+fn described(resources: impl Iterator<Item = String>, text: &str) -> Vec<Suggestion> {
+    let search = Search::new(text);
+    let options = resources.map(|resource| option(&resource, &words::capitalize(&describe_resource(&resource))));
+    options.filter(|found| search.finds(&found.value) || search.finds(&found.detail)).collect()
 }
 
 fn places(visit: &Visit, text: &str) -> Vec<Suggestion> {

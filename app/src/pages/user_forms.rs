@@ -5,6 +5,7 @@ use secrecy::ExposeSecret;
 use weir_model::words;
 use weir_service::{Error, Link, LinkPurpose, Profile, Result, UserFootprint, needs};
 
+use super::preview::preview;
 use crate::{
     ui::{
         field::Field,
@@ -94,12 +95,14 @@ pub async fn disable_form(visit: &Visit) -> Result<Reply> {
         0 => None,
         count => Some(format!("Their {} refused.", words::count(count, "access key is", "access keys are"))),
     };
+    let preview = preview!(visit, set_user_disabled(visit.name(), true));
     let kept = "Their groups, policies and keys are kept, and count again if you enable them.".to_owned();
     Sheet::dialog(visit, "Disable user", user_page(visit))
         .about("The user", visit.name(), " loses all access now.")
         .with(bullets(
             ["Their sessions end, and they cannot sign in.".to_owned()].into_iter().chain(keys).chain([kept]),
         ))
+        .with_preview(preview)?
         .danger("Disable user")
 }
 
@@ -110,8 +113,10 @@ pub async fn disable(visit: &Visit) -> Result<Reply> {
 
 pub async fn enable_form(visit: &Visit) -> Result<Reply> {
     visit.actor.check(&needs::enable_user(visit.name()))?;
+    let preview = preview!(visit, set_user_disabled(visit.name(), false));
     Sheet::dialog(visit, "Enable user", user_page(visit))
         .about("The user", visit.name(), " gets their access back, and their password and keys work again.")
+        .with_preview(preview)?
         .submit("Enable user")
 }
 
@@ -135,16 +140,18 @@ fn losses(footprint: &UserFootprint) -> Vec<String> {
 
 pub async fn delete_form(visit: &Visit) -> Result<Reply> {
     let losses = losses(&footprint(visit)?);
+    let preview = preview!(visit, delete_user(visit.name()));
     let also = (!losses.is_empty()).then(|| paragraph(format!("This also removes {}.", words::list(&losses, "and"))));
     Sheet::dialog(visit, "Delete user", user_page(visit))
         .about("The user", visit.name(), " is deleted for good, and their sessions end.")
         .with(also)
+        .with_preview(preview)?
         .typed_confirmation(!losses.is_empty(), visit.name())
         .danger("Delete user")
 }
 
 pub async fn delete(visit: &Visit) -> Result<Reply> {
-    require_typed(visit, !losses(&footprint(visit)?).is_empty(), visit.name())?;
+    require_typed(visit, footprint(visit).is_ok_and(|footprint| !losses(&footprint).is_empty()), visit.name())?;
     visit.actor.delete_user(visit.name()).await?;
     Ok(Reply::done(USERS.after_deleting(visit, &user_page(visit)), format!("Deleted the user {}.", visit.name())))
 }

@@ -8,7 +8,7 @@ use weir_model::{
 };
 use weir_service::{Result, UserSummary, needs};
 
-use super::{access, attachments, groups, keys, memberships};
+use super::{access, attachments, audit, groups, keys, memberships};
 use crate::{
     ui::{
         menu::Menu,
@@ -88,6 +88,7 @@ fn frame(visit: &Visit, summary: &UserSummary, content: impl IntoAny) -> Reply {
         Some(Tab::new("Groups", below("groups"), groups.as_ref().map(Vec::len))),
         Some(Tab::new("Direct policies", below("policies"), None)),
         keys.map(|count| Tab::new("Access keys", below("keys"), Some(count))),
+        audit::tab(visit, &paths::user(&user.name)),
     ];
     let properties = parts::properties([
         ("ARN", copyable("ARN", &arn::user(&user.name))),
@@ -124,7 +125,11 @@ fn next_step(visit: &Visit, UserSummary { user, keys, has_password, .. }: &UserS
 pub async fn access(visit: &Visit) -> Result<Reply> {
     let (summary, held) = (visit.actor.user_summary(visit.name()).await?, visit.actor.access_of(visit.name())?);
     let nothing = "Add this user to a group, or attach a policy.";
-    Ok(frame(visit, &summary, (access::reach("What they can reach", &held, nothing), access::sources(visit, &held))))
+    Ok(frame(
+        visit,
+        &summary,
+        (access::reach("What they can reach", visit.name(), &held, nothing), access::sources(visit, &held)),
+    ))
 }
 
 pub async fn groups(visit: &Visit) -> Result<Reply> {
@@ -148,6 +153,15 @@ pub async fn groups(visit: &Visit) -> Result<Reply> {
 pub async fn policies(visit: &Visit) -> Result<Reply> {
     let summary = visit.actor.user_summary(visit.name()).await?;
     Ok(frame(visit, &summary, attachments::listing(visit, &Holder::User(summary.user.name.clone()))?))
+}
+
+pub async fn audit(visit: &Visit) -> Result<Reply> {
+    let summary = visit.actor.user_summary(visit.name()).await?;
+    Ok(frame(visit, &summary, audit::about(visit, "user").await?))
+}
+
+pub async fn export(visit: &Visit) -> Result<Reply> {
+    Ok(Reply::csv("weir-access.csv", visit.actor.reach_csv(visit.name())?))
 }
 
 pub async fn keys(visit: &Visit) -> Result<Reply> {

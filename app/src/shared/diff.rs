@@ -22,7 +22,7 @@ pub fn diff(label: &str, before: &str, after: &str) -> AnyView {
     };
     let hunks = comparison.grouped_ops(LINES_OF_CONTEXT);
     if hunks.is_empty() {
-        return view! { <p class="muted">"The statements are the same."</p> }.into_any();
+        return view! { <p class="muted">"No statement changes."</p> }.into_any();
     }
     view! { <div class="diff" role="group" tabindex="0" aria-label=label.to_owned()>{hunks.iter().map(hunk).collect_view()}</div> }
         .into_any()

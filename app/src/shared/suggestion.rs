@@ -10,6 +10,9 @@ pub enum Source {
     Repositories,
     Actions,
     Resources,
+    /// For a request, which has no wildcards.
+    ExactActions,
+    ExactResources,
     /// Pages and things to do, for the palette.
     Places,
 }
@@ -23,13 +26,15 @@ impl Source {
             Self::Repositories => "repositories",
             Self::Actions => "actions",
             Self::Resources => "resources",
+            Self::ExactActions => "exact-actions",
+            Self::ExactResources => "exact-resources",
             Self::Places => "places",
         }
     }
 
     /// Whether a value that is not on offer makes sense too.
     pub fn is_open(self) -> bool {
-        matches!(self, Self::Repositories | Self::Actions | Self::Resources)
+        matches!(self, Self::Repositories | Self::Actions | Self::Resources | Self::ExactActions | Self::ExactResources)
     }
 }
 

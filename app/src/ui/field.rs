@@ -41,6 +41,17 @@ impl<'a> Field<'a> {
         Self { request, name, label: label.into(), hint: None, initial: String::new(), is_optional: false, error }
     }
 
+    /// For a form that asks a question, and so lives in the URL.
+    pub fn in_query(request: &'a Request, name: &'static str, label: &str) -> Self {
+        Self::new(request, name, label).initial(request.query.get(name))
+    }
+
+    /// Neither required nor marked as optional, since every filter is.
+    pub fn filter(self, kind: &'static str) -> AnyView {
+        let control = view! { <input id=self.id() name=self.name type=kind value=self.value() autocomplete="off" /> };
+        self.around(control.into_any())
+    }
+
     pub fn hint(self, hint: impl Into<String>) -> Self {
         Self { hint: Some(hint.into()), ..self }
     }
@@ -129,6 +140,7 @@ impl<'a> Field<'a> {
             described_by: self.described_by(),
             is_invalid: self.error.is_some(),
             chosen: chosen.clone(),
+            only: None,
         });
         // A disabled fieldset sends nothing. Hydrating enables the picker's, and removes the text area.
         view! {
@@ -145,6 +157,20 @@ impl<'a> Field<'a> {
             </div>
         }
         .into_any()
+    }
+
+    /// One value, with suggestions where scripts run.
+    pub fn suggested(self, source: Source) -> AnyView {
+        let picker = Picker {
+            id: self.id(),
+            name: Some(self.name.to_owned()),
+            source: Some(source),
+            only: Some(self.value()),
+            described_by: self.described_by(),
+            is_invalid: self.error.is_some(),
+            ..Picker::default()
+        };
+        self.around(Widget::Picker(picker).island())
     }
 
     fn textarea(&self, id: String, text: &str) -> AnyView {

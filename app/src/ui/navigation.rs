@@ -1,7 +1,9 @@
 //! The console's sections, and who is offered each.
 
 use icondata_core::Icon;
-use icondata_lu::{LuCircleUser, LuDatabase, LuScrollText, LuUser, LuUsers};
+use icondata_lu::{
+    LuCircleHelp, LuCircleUser, LuDatabase, LuGrid3x3, LuHistory, LuLayoutDashboard, LuScrollText, LuUser, LuUsers,
+};
 use weir_service::{Actor, Error, Refusal, Result, needs};
 
 use crate::web::Visit;
@@ -90,10 +92,33 @@ pub static REPOSITORIES: Section = Section {
     creation: Some(Creation { title: "Add repositories", path: "/new/repository", action: "auth:ManageRepositories" }),
 };
 
+pub static OVERVIEW: Section = Section {
+    title: "Overview",
+    path: "/overview",
+    icon: LuLayoutDashboard,
+    is_offered: USERS.is_offered,
+    creation: None,
+};
+
+pub static WHY: Section =
+    Section { title: "Why?", path: "/why", icon: LuCircleHelp, is_offered: |_| true, creation: None };
+
+pub static WHO_CAN: Section =
+    Section { title: "Who can?", path: "/who-can", icon: LuGrid3x3, is_offered: USERS.is_offered, creation: None };
+
+pub static AUDIT: Section = Section {
+    title: "Audit log",
+    path: "/audit",
+    icon: LuHistory,
+    is_offered: Actor::may_read_audit_log,
+    creation: None,
+};
+
 pub static ACCOUNT: Section =
     Section { title: "My account", path: "/account", icon: LuCircleUser, is_offered: |_| true, creation: None };
 
-pub static SECTIONS: [&Section; 5] = [&USERS, &GROUPS, &POLICIES, &REPOSITORIES, &ACCOUNT];
+pub static SECTIONS: [&Section; 9] =
+    [&OVERVIEW, &USERS, &GROUPS, &POLICIES, &REPOSITORIES, &WHY, &WHO_CAN, &AUDIT, &ACCOUNT];
 
 pub fn offered(actor: &Actor) -> impl Iterator<Item = &'static Section> {
     SECTIONS.into_iter().filter(|section| (section.is_offered)(actor))

@@ -106,6 +106,10 @@ pub fn button(label: &str, to: impl Into<String>) -> AnyView {
     view! { <a class="button" href=to.into()>{label.to_owned()}</a> }.into_any()
 }
 
+pub fn download_button(label: &str, to: impl Into<String>) -> AnyView {
+    view! { <a class="button" href=to.into() download="">{icon(LuDownload)}{label.to_owned()}</a> }.into_any()
+}
+
 pub fn add_button(label: &str, to: impl Into<String>) -> AnyView {
     view! { <a class="button primary" href=to.into()>{icon(LuPlus)}{label.to_owned()}</a> }.into_any()
 }
@@ -224,7 +228,7 @@ impl Tab {
 pub fn tabs(request: &Request, tabs: impl IntoIterator<Item = Tab>) -> AnyView {
     let decoded = |path: &str| percent_encoding::percent_decode_str(path).collect::<Vec<u8>>();
     let tab = |Tab { label, to, count }| {
-        let current = (decoded(&to) == decoded(&request.path)).then_some("page");
+        let current = (decoded(to.split('?').next().unwrap_or_default()) == decoded(&request.path)).then_some("page");
         let count = count.map(|count| view! { " "<span class="count">{count}</span> });
         view! { <a href=to aria-current=current>{label}{count}</a> }
     };

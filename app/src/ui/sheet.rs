@@ -1,11 +1,12 @@
 //! Forms, and the panels and dialogs that hold them.
 
 use leptos::prelude::*;
+use weir_model::words;
 use weir_service::{Error, Result};
 
 use super::{
     field::{Field, hidden},
-    parts::{Tone, notice},
+    parts::{Tone, notice, paragraph},
 };
 use crate::web::{Layout, Page, Reply, Request};
 
@@ -45,12 +46,24 @@ pub struct Sheet<'a> {
     title: String,
     back: String,
     parts: Vec<AnyView>,
+    /// Why the change that the sheet is about cannot be made.
+    obstacle: Option<String>,
+    /// Whether closing it would drop input.
+    holds_input: bool,
 }
 
 impl<'a> Sheet<'a> {
     /// `back` is where it closes to, unless the link that opened it says otherwise.
     fn new(request: &'a Request, layout: Layout, title: impl Into<String>, back: impl Into<String>) -> Self {
-        Self { request, layout, title: title.into(), back: request.back_or(back), parts: Vec::new() }
+        Self {
+            request,
+            layout,
+            title: title.into(),
+            back: request.back_or(back),
+            parts: Vec::new(),
+            obstacle: None,
+            holds_input: layout == Layout::Panel,
+        }
     }
 
     pub fn panel(request: &'a Request, title: impl Into<String>, back: impl Into<String>) -> Self {
@@ -73,6 +86,22 @@ impl<'a> Sheet<'a> {
     /// A sentence about `name`, which stands out.
     pub fn about(self, before: &str, name: &str, after: &str) -> Self {
         self.with(view! { <p>{format!("{before} ")}<strong>{name.to_owned()}</strong>{after.to_owned()}</p> })
+    }
+
+    /// Shows what the change will do or, if it would be refused, only why.
+    pub fn with_preview(self, preview: Result<AnyView>) -> Result<Self> {
+        match preview {
+            Ok(preview) => Ok(self.with(preview)),
+            Err(refusal @ (Error::LockOut | Error::Escalation(_))) => {
+                Ok(Self { obstacle: Some(words::sentence(&refusal.to_string())), ..self })
+            }
+            Err(other) => Err(other),
+        }
+    }
+
+    /// For the review of a form that stays on the page below.
+    pub fn over_its_form(self) -> Self {
+        Self { holds_input: false, ..self }
     }
 
     /// Asks for `name` to be typed, which [`require_typed`] checks.
@@ -109,11 +138,15 @@ impl<'a> Sheet<'a> {
         Ok(Reply::Page(Page::new(layout, title, body)))
     }
 
-    fn form(self, buttons: AnyView) -> Result<Reply> {
-        let (request, layout, title) = (self.request, self.layout, self.title.clone());
+    fn form(mut self, buttons: AnyView) -> Result<Reply> {
+        if let Some(obstacle) = self.obstacle.take() {
+            self.parts = vec![notice(Tone::Danger, paragraph(obstacle))];
+            return self.close_with("Close");
+        }
+        let (request, layout, title, holds_input) = (self.request, self.layout, self.title.clone(), self.holds_input);
         let cancel = view! { <a class="button quiet" href=self.back.clone() data-dismiss="true">"Cancel"</a> };
         let body = view! {
-            <form class="sheet" method="post" action=request.here() data-guard=(layout == Layout::Panel).then(|| guard(request))>
+            <form class="sheet" method="post" action=request.here() data-guard=holds_input.then(|| guard(request))>
                 {self.frame(form_error(request), (cancel, buttons).into_any())}
             </form>
         };

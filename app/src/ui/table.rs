@@ -6,6 +6,7 @@ use leptos::prelude::*;
 use weir_model::{paging::Page, words};
 
 use super::{
+    field::hidden,
     menu::Menu,
     parts::{button, empty_state},
 };
@@ -26,7 +27,7 @@ impl Row {
     }
 }
 
-pub fn table(label: &str, columns: &[&'static str], rows: impl IntoIterator<Item = Row>) -> AnyView {
+pub fn table(label: &str, columns: &[&str], rows: impl IntoIterator<Item = Row>) -> AnyView {
     framed((bare_table(label, columns, rows.into_iter().collect()), ()))
 }
 
@@ -34,14 +35,14 @@ pub fn framed(content: impl IntoAny) -> AnyView {
     view! { <div class="frame">{content.into_any()}</div> }.into_any()
 }
 
-fn bare_table(label: &str, columns: &[&'static str], rows: Vec<Row>) -> AnyView {
+pub fn bare_table(label: &str, columns: &[&str], rows: Vec<Row>) -> AnyView {
     let has_menus = rows.iter().any(|row| row.menu.is_some());
     let row = |Row { cells, menu }| {
         // On a phone each row becomes a card, and `data-label` names its values.
         let cells = cells
             .into_iter()
             .zip(columns)
-            .map(|(cell, column)| view! { <td data-label=*column><div>{cell}</div></td> });
+            .map(|(cell, column)| view! { <td data-label=column.to_string()><div>{cell}</div></td> });
         let menu = has_menus.then(|| view! { <td class="menu-cell">{menu.map(Menu::view)}</td> });
         view! { <tr>{cells.collect_view()}{menu}</tr> }
     };
@@ -49,7 +50,7 @@ fn bare_table(label: &str, columns: &[&'static str], rows: Vec<Row>) -> AnyView 
         <table aria-label=label.to_owned()>
             <thead>
                 <tr>
-                    {columns.iter().map(|column| view! { <th scope="col">{*column}</th> }).collect_view()}
+                    {columns.iter().map(|column| view! { <th scope="col">{column.to_string()}</th> }).collect_view()}
                     {has_menus.then(|| view! { <th scope="col"><span class="visually-hidden">"Actions"</span></th> })}
                 </tr>
             </thead>
@@ -64,7 +65,7 @@ pub struct Listing<'a> {
     /// In the plural and in lower case.
     pub noun: &'a str,
     pub icon: Icon,
-    pub columns: &'a [&'static str],
+    pub columns: &'a [&'a str],
     /// What these things are for, said when there are none.
     pub purpose: &'a str,
     pub action: Option<AnyView>,
@@ -82,16 +83,22 @@ impl Listing<'_> {
                 .into_any()
         } else if is_first_page {
             let explanation = format!("No {noun} match “{search}”.");
-            empty_state(LuSearchX, "No matches", &explanation, button("Clear search", request.path.clone()))
+            empty_state(LuSearchX, "No matches", &explanation, button("Clear search", request.here_with("q", "")))
         } else {
             let explanation = format!("There are no more {noun} after this point.");
             empty_state(symbol, "End of the list", &explanation, button("First page", request.here_with("after", "")))
         };
         let label = format!("Search {noun}");
+        let kept = request
+            .query
+            .iter()
+            .filter(|(name, _)| !["q", "after"].contains(name))
+            .map(|(name, value)| hidden(name, value));
         view! {
             <div class="toolbar">
                 <form class="search" role="search" method="get" action=request.path.clone() data-live="true">
                     {icon(LuSearch)}
+                    {kept.collect_view()}
                     <input type="search" name="q" value=search.to_owned() aria-label=label.clone() placeholder=label autocomplete="off" />
                 </form>
                 {action}

@@ -8,7 +8,7 @@ use axum::{
     extract::{self, FromRequestParts, RawPathParams, State},
     http::{
         Method, StatusCode,
-        header::{HOST, SET_COOKIE, USER_AGENT},
+        header::{CONTENT_DISPOSITION, CONTENT_TYPE, HOST, SET_COOKIE, USER_AGENT},
     },
     response::{Html, IntoResponse, Redirect, Response},
     routing::any,
@@ -169,6 +169,13 @@ async fn carry_out(
             return Ok(page_response(request, actor, request.error().map_or(StatusCode::OK, status_of), page, notice));
         }
         Reply::Suggestions(suggestions) => return Ok(Json(suggestions).into_response()),
+        Reply::File { name, media_type, body } => {
+            let headers = [
+                (CONTENT_TYPE, media_type.to_owned()),
+                (CONTENT_DISPOSITION, format!("attachment; filename=\"{name}\"")),
+            ];
+            return Ok((headers, body).into_response());
+        }
         Reply::Redirect { to, notice } => (to, notice, None),
         Reply::Themed { theme, to } => (to, None, Some((cookies::THEME, theme.name().to_owned()))),
         Reply::SignedIn { sign_in, to, notice } => {
@@ -205,7 +212,7 @@ pub fn status_of(error: &Error) -> StatusCode {
     match error {
         Error::Invalid { .. } => StatusCode::BAD_REQUEST,
         Error::Unauthenticated | Error::WrongCredentials => StatusCode::UNAUTHORIZED,
-        Error::Refused(_) | Error::DeadLink => StatusCode::FORBIDDEN,
+        Error::Refused(_) | Error::Escalation(_) | Error::DeadLink => StatusCode::FORBIDDEN,
         Error::NotFound { .. } => StatusCode::NOT_FOUND,
         Error::Taken { .. } | Error::LockOut | Error::StalePolicy(_) | Error::Conflict(_) => StatusCode::CONFLICT,
         Error::Throttled { .. } => StatusCode::TOO_MANY_REQUESTS,

@@ -1,7 +1,8 @@
 //! What a handler answers with.
 
+use axum::body::Body;
 use leptos::prelude::*;
-use weir_service::SignIn;
+use weir_service::{AuditFormat, SignIn};
 
 use super::Theme;
 use crate::shared::suggestion::Suggestions;
@@ -24,9 +25,18 @@ pub enum Reply {
         to: String,
     },
     Suggestions(Suggestions),
+    File {
+        name: &'static str,
+        media_type: &'static str,
+        body: Body,
+    },
 }
 
 impl Reply {
+    pub fn csv(name: &'static str, content: String) -> Self {
+        Self::File { name, media_type: AuditFormat::Csv.media_type(), body: content.into() }
+    }
+
     pub fn go(to: impl Into<String>) -> Self {
         Self::Redirect { to: to.into(), notice: None }
     }

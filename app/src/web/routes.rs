@@ -6,8 +6,8 @@ use weir_service::Result;
 
 use super::{Reply, Request, Visit};
 use crate::pages::{
-    account, acl, attachments, entry, groups, home, key_forms, memberships, policies, policy_forms, repositories,
-    suggest, user_forms, users,
+    account, acl, attachments, audit, entry, groups, history, home, key_forms, matrix, memberships, overview, policies,
+    policy_forms, repositories, suggest, user_forms, users, who_can, why,
 };
 
 type Handler<T> = for<'a> fn(&'a T) -> Pin<Box<dyn Future<Output = Result<Reply>> + Send + 'a>>;
@@ -64,6 +64,18 @@ pub fn routes() -> Vec<Route> {
             "/logout" POST account::sign_out,
             "/suggest/{name}" GET suggest::suggest,
 
+            "/overview" GET overview::show,
+            "/why" GET why::show,
+            "/who-can" GET who_can::users,
+            "/who-can/export" GET who_can::export_users,
+            "/who-can/groups" GET who_can::groups,
+            "/who-can/groups/export" GET who_can::export_groups,
+            "/who-can/matrix" GET matrix::show,
+            "/who-can/matrix/export" GET matrix::export,
+            "/audit" GET audit::list,
+            "/audit/export" GET audit::export,
+            "/audit/{entry}" GET audit::entry,
+
             "/account" GET account::access,
             "/account/keys" GET account::keys,
             "/account/security" GET account::security,
@@ -74,6 +86,8 @@ pub fn routes() -> Vec<Route> {
             "/users" GET users::list,
             "/new/user" GET user_forms::create_form, POST user_forms::create,
             "/users/{name}" GET users::access,
+            "/users/{name}/export" GET users::export,
+            "/users/{name}/audit" GET users::audit,
             "/users/{name}/edit" GET user_forms::edit_form, POST user_forms::edit,
             "/users/{name}/link" GET user_forms::link_form, POST user_forms::create_link,
             "/users/{name}/disable" GET user_forms::disable_form, POST user_forms::disable,
@@ -95,6 +109,7 @@ pub fn routes() -> Vec<Route> {
             "/groups" GET groups::list,
             "/new/group" GET groups::create_form, POST groups::create,
             "/groups/{name}" GET groups::members,
+            "/groups/{name}/audit" GET groups::audit,
             "/groups/{name}/edit" GET groups::edit_form, POST groups::edit,
             "/groups/{name}/delete" GET groups::delete_form, POST groups::delete,
             "/groups/{name}/level" GET acl::form, POST acl::submit,
@@ -111,6 +126,9 @@ pub fn routes() -> Vec<Route> {
             "/policies/{name}/json" GET policies::json,
             "/policies/{name}/groups" GET policies::groups,
             "/policies/{name}/users" GET policies::users,
+            "/policies/{name}/audit" GET policies::audit,
+            "/policies/{name}/history" GET history::list,
+            "/policies/{name}/history/{revision}/restore" GET history::restore_form, POST history::restore,
             "/policies/{name}/edit" GET policy_forms::edit_form, POST policy_forms::edit,
             "/policies/{name}/delete" GET policy_forms::delete_form, POST policy_forms::delete,
 

@@ -13,6 +13,8 @@ pub struct Options {
     id: StoredValue<String>,
     source: Option<Source>,
     on_pick: Callback<Suggestion>,
+    /// Whether what is picked stays in the text box.
+    keeps_text: bool,
     pub text: RwSignal<String>,
     pub is_open: RwSignal<bool>,
     items: RwSignal<Vec<Suggestion>>,
@@ -39,6 +41,7 @@ impl Options {
             id: StoredValue::new(format!("{id}-options")),
             source,
             on_pick: Callback::new(on_pick),
+            keeps_text: false,
             text: RwSignal::default(),
             is_open: RwSignal::new(false),
             items: RwSignal::default(),
@@ -47,6 +50,12 @@ impl Options {
             state: RwSignal::new(State::Answered),
             ticket: StoredValue::new(0),
         }
+    }
+
+    /// For one value, which starts as `text`.
+    pub fn keeping(self, text: String) -> Self {
+        self.text.set(text);
+        Self { keeps_text: true, ..self }
     }
 
     /// Whether what is typed may stand for itself.
@@ -105,7 +114,7 @@ impl Options {
     fn pick(self, suggestion: Suggestion) {
         self.ticket.update_value(|ticket| *ticket += 1);
         self.state.set(State::Answered);
-        self.text.set(String::new());
+        self.text.set(if self.keeps_text { suggestion.value.clone() } else { String::new() });
         self.active.set(None);
         self.is_open.set(false);
         self.on_pick.run(suggestion);
@@ -148,7 +157,7 @@ impl Options {
 
     pub fn on_key(self, event: &ev::KeyboardEvent) {
         let is_open = self.is_open.get_untracked();
-        let is_choosing = !self.text.read_untracked().is_empty() || (is_open && self.active.get_untracked().is_some());
+        let is_choosing = self.has_active() || (!self.keeps_text && !self.text.read_untracked().is_empty());
         match event.key().as_str() {
             _ if event.is_composing() => return,
             "ArrowDown" if !is_open => self.search(self.text.get_untracked()),
@@ -158,6 +167,10 @@ impl Options {
             _ => return,
         }
         event.prevent_default();
+    }
+
+    fn has_active(self) -> bool {
+        self.is_open.get_untracked() && self.active.get_untracked().is_some()
     }
 
     pub fn list_id(self) -> String {
@@ -199,8 +212,10 @@ impl Options {
         };
         let remark = move || {
             let remark = match self.state.get() {
+                State::Failed if self.keeps_text => return None,
                 State::Failed => "Nothing can be suggested. Type the exact name and press Enter.",
                 State::Answered if !self.items.read().is_empty() => return None,
+                State::Answered if self.keeps_text && self.takes_any_text() => return None,
                 State::Answered if self.takes_any_text() => "Press Enter to add what you type.",
                 State::Answered => "Nothing matches.",
                 State::Waiting { .. } => return None,

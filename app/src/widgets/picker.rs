@@ -1,4 +1,4 @@
-//! Choosing several values, which show as chips.
+//! Choosing several values, which show as chips, or one, which stays in the text box.
 
 use icondata_lu::LuX;
 use leptos::{ev, html::Input, prelude::*};
@@ -16,6 +16,8 @@ pub struct Picker {
     pub source: Option<Source>,
     pub placeholder: String,
     pub chosen: Vec<String>,
+    /// Makes it a picker of one value, and is that value.
+    pub only: Option<String>,
     pub described_by: Option<String>,
     pub is_invalid: bool,
 }
@@ -31,14 +33,16 @@ impl Picker {
         chosen: RwSignal<Vec<String>>,
         on_change: impl Fn() + Copy + Send + Sync + 'static,
     ) -> AnyView {
-        let Self { id, name, source, placeholder, described_by, is_invalid, .. } = self;
+        let Self { id, name, source, placeholder, described_by, is_invalid, only, .. } = self;
+        let takes_several = only.is_none();
         let input = NodeRef::<Input>::new();
         let options = Options::new(&id, source, move |picked| {
-            if !chosen.read_untracked().contains(&picked.value) {
+            if takes_several && !chosen.read_untracked().contains(&picked.value) {
                 chosen.write().push(picked.value);
                 on_change();
             }
         });
+        let options = only.clone().map_or(options, |text| options.keeping(text));
         let remove = move |value: &str| {
             chosen.write().retain(|other| other != value);
             on_change();
@@ -80,6 +84,7 @@ impl Picker {
                     id=id
                     name=name
                     type="text"
+                    value=only
                     role="combobox"
                     autocomplete="off"
                     autocapitalize="none"

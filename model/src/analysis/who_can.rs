@@ -112,6 +112,14 @@ pub struct Ability {
     pub partial_actions: Vec<&'static str>,
 }
 
+impl Ability {
+    /// Such as "Read data and write data (in part)".
+    pub fn in_words(abilities: &[Self]) -> String {
+        let say = |one: &Self| format!("{}{}", one.class.to_lowercase(), if one.full { "" } else { " (in part)" });
+        words::capitalize(&words::list(abilities.iter().map(say), "and"))
+    }
+}
+
 /// A user or a group with some access to the target.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 pub struct Reacher {
@@ -192,10 +200,9 @@ impl<'a> Audience<'a> {
             };
             holdings.iter().filter(|holding| self.concerning(holding).any(counts)).map(Route::of).collect()
         };
-        let say = |one: &Ability| format!("{}{}", one.class.to_lowercase(), if one.full { "" } else { " (in part)" });
         (!abilities.is_empty()).then(|| Reacher {
             name: name.clone(),
-            words: words::capitalize(&words::list(abilities.iter().map(say), "and")),
+            words: Ability::in_words(&abilities),
             through: routes(Effect::Allow),
             limited_by: routes(Effect::Deny),
             abilities,

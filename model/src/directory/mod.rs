@@ -174,13 +174,18 @@ impl Directory {
     /// Everyone who [is an administrator](Self::is_administrator). One may appear more than once.
     pub fn administrators(&self) -> impl Iterator<Item = &Name> {
         // Looking only at the holders of one telling action spares a pass over all users.
-        let could_help = |statements: &[Statement]| statements.iter().any(|one| one.names_action("auth:AttachPolicy"));
+        self.holders_of("auth:AttachPolicy").filter(|user| self.is_administrator(user))
+    }
+
+    /// Everyone who holds a statement that names `action`. One may appear more than once.
+    pub fn holders_of(&self, action: &'static str) -> impl Iterator<Item = &Name> {
+        let could_help = move |statements: &[Statement]| statements.iter().any(|one| one.names_action(action));
         let policies = || self.policies.iter().filter(move |policy| could_help(&policy.statements));
         let by_acl =
             self.groups.iter().filter(move |group| group.acl.as_ref().is_some_and(|acl| could_help(acl.statements())));
         let groups =
             policies().flat_map(|policy| self.groups_holding(&policy.name)).chain(by_acl.map(|group| &group.name));
         let direct = policies().flat_map(|policy| self.users_holding(&policy.name));
-        groups.flat_map(|group| self.members_of(group)).chain(direct).filter(|user| self.is_administrator(user))
+        groups.flat_map(|group| self.members_of(group)).chain(direct)
     }
 }

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize, Serializer};
 
 use super::{Conditions, StatementDraft};
 use crate::{
-    Pattern,
+    Context, Pattern,
     arn::{ArnError, ResourcePattern},
     catalog,
     condition::{Condition, ConditionError},
@@ -83,6 +83,12 @@ impl Statement {
 
     pub fn names_action(&self, action: &str) -> bool {
         self.actions.iter().any(|pattern| pattern.matches(action))
+    }
+
+    /// The statement without its conditions, if it applies in `context`. In doubt a deny does, and an allow does not.
+    pub(crate) fn settled_in(&self, context: &Context) -> Option<Self> {
+        let holds = |condition: &Condition| condition.holds(context).unwrap_or(self.effect == Effect::Deny);
+        self.conditions.iter().all(holds).then(|| Self { conditions: Box::default(), ..self.clone() })
     }
 
     pub fn to_draft(&self) -> StatementDraft {

@@ -1,5 +1,7 @@
 //! The commands, one a file.
 
+pub mod audit;
+pub mod policy;
 pub mod recover;
 pub mod serve;
 

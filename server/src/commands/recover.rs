@@ -9,14 +9,13 @@ use weir_service::Recovery;
 use super::say;
 use crate::{
     cli::{DEFAULT_LISTEN, Recover},
-    environment,
-    store::{self, IfMissing},
+    environment, store,
 };
 
 pub async fn run(Recover { name, store, public }: Recover) -> Result<()> {
     let listen = environment::plain("WEIR_LISTEN")?.unwrap_or_else(|| DEFAULT_LISTEN.to_owned());
     let origin = public.origin.unwrap_or_else(|| format!("http://{listen}"));
-    let service = store::open(&store, IfMissing::Refuse).await?;
+    let service = store::open_existing(&store).await?;
     let Recovery { steps, link } = service.recover_administrator(&name).await?;
     for step in steps {
         say(words::sentence(&step));

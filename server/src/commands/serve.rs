@@ -7,7 +7,7 @@ use axum::serve::ListenerExt;
 use secrecy::ExposeSecret;
 use tokio::{net::TcpListener, time::MissedTickBehavior};
 use weir_app::{Site, paths};
-use weir_service::Service;
+use weir_service::{Service, Settings};
 
 use super::say;
 use crate::{
@@ -22,19 +22,20 @@ const FOLLOW_EVERY: Duration = Duration::from_millis(250);
 const SWEEP_EVERY: Duration = Duration::from_secs(600);
 
 pub async fn run(options: Serve) -> Result<()> {
-    let Serve { listen, store, public, trusted_proxies, lakefs_url, demo } = options;
+    let Serve { listen, store, public, trusted_proxies, lakefs_url, escalation_guard, demo } = options;
     let listener = TcpListener::bind(listen).await.with_context(|| format!("cannot listen on {listen}"))?;
     let address = listener.local_addr()?;
     let origin = public.origin.clone().unwrap_or_else(|| local_origin(address));
 
-    let demo = if demo { Some(Demo::create().await?) } else { None };
+    let demo = if demo { Some(Demo::create(escalation_guard).await?) } else { None };
     let service = match &demo {
         Some(demo) => {
             say(demo.instructions(&origin));
             demo.service.clone()
         }
         None => {
-            let service = store::open(&store, IfMissing::Create).await?;
+            let settings = store::settings(&store, IfMissing::Create)?;
+            let service = Service::open(Settings { guards_escalation: escalation_guard, ..settings }).await?;
             set_up(&service, &origin).await?;
             service
         }

@@ -82,15 +82,19 @@ pub struct Demo {
 }
 
 impl Demo {
-    pub async fn create() -> Result<Self> {
+    pub async fn create(guards_escalation: bool) -> Result<Self> {
         let organisation: Organisation = serde_json::from_str(include_str!("organisation.json"))?;
         let folder =
             tempfile::Builder::new().prefix("weir-demo-").tempdir().context("cannot create a temporary folder")?;
         let lag = Arc::new(AtomicI64::new(AGE_IN_DAYS * DAY));
         let clock_lag = lag.clone();
         let clock = Arc::new(move || system_time() - clock_lag.load(Ordering::Relaxed));
-        let service =
-            Service::open(Settings { clock, ..store::embedded(folder.path(), None, IfMissing::Create)? }).await?;
+        let service = Service::open(Settings {
+            clock,
+            guards_escalation,
+            ..store::embedded(folder.path(), None, IfMissing::Create)?
+        })
+        .await?;
         let password: String = random_token()?.chars().filter(char::is_ascii_alphanumeric).take(16).collect();
         let accounts = vec![(ADMINISTRATOR.to_owned(), "an administrator".to_owned())];
         let mut demo = Self { service, password: password.into(), accounts, lag, _folder: folder };

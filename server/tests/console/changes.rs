@@ -93,6 +93,24 @@ async fn own_keys_means_only_ones_own() {
 }
 
 #[tokio::test]
+async fn one_administrative_action_is_no_way_up_unless_the_guard_is_off() {
+    let rights = r#"{"statement": [{"effect": "allow", "action": ["auth:AddGroupMember", "auth:AttachPolicy"], "resource": "*"}]}"#;
+    for (guard, status) in [("on", 403), ("off", 303)] {
+        let server = Server::start_with(&[("WEIR_ESCALATION_GUARD", guard)]).await;
+        let admin = server.admin().await;
+        admin.post("/new/user", &[("name", "ann")]).await.expect(303);
+        admin.post("/new/policy", &[("name", "Rights"), ("document", rights)]).await.expect(303);
+        admin.post("/users/ann/policies/attach", &[("names", "Rights"), SAVE]).await.expect(303);
+        let key = admin.create_key("ann").await;
+        let ann = server.sign_in_with_key(&key.0, &key.1).await;
+        for (path, name) in [("/groups/Admins/members/add", "ann"), ("/users/ann/policies/attach", "AuthFullAccess")] {
+            let answer = ann.post(path, &[("names", name), SAVE]).await.expect(status);
+            assert_eq!(answer.body.contains("access that you lack"), guard == "on");
+        }
+    }
+}
+
+#[tokio::test]
 async fn sending_a_key_form_twice_makes_one_key() {
     let (_server, admin) = with_ann().await;
     let request = admin.get("/users/ann/keys/new").await.between(r#"name="request" value=""#, "\"");

@@ -6,7 +6,7 @@ const FOR_ANYONE: [&str; 2] = ["/login", "/theme"];
 /// These refuse whoever lacks their link.
 const FOR_LINK_HOLDERS: [&str; 2] = ["/setup", "/welcome"];
 /// These show a user only what is their own, or narrow a list to what they may see.
-const FOR_ANY_USER: [&str; 9] = [
+const FOR_ANY_USER: [&str; 10] = [
     "/",
     "/account",
     "/account/keys",
@@ -16,12 +16,14 @@ const FOR_ANY_USER: [&str; 9] = [
     "/logout",
     "/repositories",
     "/repositories/{name}",
+    "/why",
 ];
 
 struct Fixture {
     server: Server,
     admin: Browser,
     key: String,
+    revision: String,
 }
 
 impl Fixture {
@@ -39,7 +41,8 @@ impl Fixture {
             admin.post(path, &form).await.expect(303);
         }
         let key = admin.create_key("hidden-thing").await.0;
-        Self { server, admin, key }
+        let revision = server.database.texts("SELECT CAST(revision AS text) FROM policy_versions").await.remove(0);
+        Self { server, admin, key, revision }
     }
 
     /// Each method of each route, on things that exist.
@@ -47,7 +50,8 @@ impl Fixture {
         let fill = |route: &str| {
             let name = if route.starts_with("/suggest") { "users" } else { "hidden-thing" };
             let path = route.replace("{name}", name).replace("{key}", &self.key);
-            path.replace("{user}", "hidden-thing").replace("{policy}", "hidden-thing")
+            let path = path.replace("{revision}", &self.revision).replace("{entry}", "1");
+            path.replace("{user}", "hidden-thing").replace("{policy}", "hidden-thing") + "?target=hidden-thing"
         };
         let routes = weir_app::routes();
         routes
@@ -117,6 +121,7 @@ async fn a_user_with_no_rights_is_refused() {
         }
     }
     assert_eq!(fixture.changes().await, before);
+    nobody.get("/why?user=hidden-thing&action=fs:ReadConfig&resource=*").await.expect(403);
     nobody.get("/repositories/hidden-thing").await.expect(404);
     for path in ["/repositories", "/suggest/repositories", "/suggest/resources?q=hidden", "/suggest/places?q=hidden"] {
         assert!(!nobody.get(path).await.expect(200).body.contains("hidden-thing"), "{path}");
@@ -154,7 +159,11 @@ async fn odd_input_is_never_a_server_error() {
         [("\0", "%00"), ("\u{FFFD}", "%FF"), ("-9223372036854775808", "a%2Fb"), ("at 9223372036854775807", "%3Cb%3E")]
     {
         for (method, route, path) in fixture.requests().into_iter().filter(|(_, route, _)| *route != "/logout") {
-            let query = format!("?q={encoded}&after={encoded}&back={encoded}&token={encoded}&copy={encoded}");
+            let names = [
+                "q", "after", "back", "token", "copy", "user", "action", "resource", "address", "name", "before",
+                "up_to",
+            ];
+            let query = names.map(|name| format!("&{name}={encoded}")).concat();
             for path in [path.replace("hidden-thing", encoded) + &query, format!("{path}{query}")] {
                 let answer = match method {
                     "GET" => fixture.admin.get(&path).await,

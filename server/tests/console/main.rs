@@ -4,6 +4,7 @@
 mod changes;
 mod defences;
 mod every_route;
+mod policy_commands;
 mod start_up;
 #[path = "../support/mod.rs"]
 mod support;

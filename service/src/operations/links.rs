@@ -43,7 +43,7 @@ pub struct Link {
 impl Actor {
     /// Replaces any earlier link for `user`. Their password keeps working until the link is used.
     pub async fn create_link(&self, user: &str) -> Result<Link> {
-        let write = self.write(needs::set_password(user)).await?;
+        let mut write = self.write(needs::set_password(user)).await?;
         if write.user(user)?.disabled {
             return Err(Error::Conflict(format!("“{user}” is disabled and could not use a link: enable them first")));
         }
@@ -51,6 +51,7 @@ impl Actor {
         if self.is(user) {
             return Err(Error::Conflict("change your own password under My account".to_owned()));
         }
+        write.opens_account_of(&write.user(user)?.name);
         let link = add_link(&write, Some(user)).await?;
         let after = serde_json::json!({ "expires_at": link.expires_at });
         write.commit(Entry::new("create-link", "user", user).after(&after)).await?;

@@ -75,7 +75,7 @@ impl Actor {
     }
 }
 
-fn is_visible(view: &View, name: &str) -> bool {
+pub(super) fn is_visible(view: &View, name: &str) -> bool {
     view.allows(needs::manage_repositories())
         || view.allows(needs::list_repository(name))
         || view.allows(needs::read_repository(name))

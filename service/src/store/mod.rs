@@ -26,6 +26,7 @@ use crate::{Clock, Error, OpenError, Result, Settings, secrets::Secrets, sign_in
 pub(crate) struct Store {
     pub database: DatabaseConnection,
     pub secrets: Secrets,
+    pub guards_escalation: bool,
     clock: Clock,
     snapshot: ArcSwap<Snapshot>,
     /// Held by whoever may replace the snapshot.
@@ -33,14 +34,17 @@ pub(crate) struct Store {
 }
 
 impl Store {
-    pub async fn open(Settings { database, secret_key, clock }: Settings) -> Result<Self, OpenError> {
+    pub async fn open(
+        Settings { database, secret_key, clock, guards_escalation }: Settings,
+    ) -> Result<Self, OpenError> {
         let (database, secrets) = (open::connect(database).await?, Secrets::new(&secret_key)?);
         if let Err(refusal) = open::prepare(&database, &secrets, clock()).await {
             // Closing lets SQLite remove its temporary files. The refusal is what matters, whether or not that works.
             _ = database.close().await;
             return Err(refusal);
         }
-        let store = Self { database, secrets, clock, snapshot: ArcSwap::default(), turn: Mutex::new(()) };
+        let store =
+            Self { database, secrets, guards_escalation, clock, snapshot: ArcSwap::default(), turn: Mutex::new(()) };
         store.catch_up().await?;
         Ok(store)
     }
@@ -64,12 +68,16 @@ impl Store {
             return Ok(());
         }
         let _turn = self.turn.lock().await;
-        // SQLite's transactions always see one moment.
-        let isolation =
-            (self.database.get_database_backend() == DbBackend::Postgres).then_some(IsolationLevel::RepeatableRead);
-        let transaction = self.database.begin_with_config(isolation, None).await?;
+        let transaction = self.begin_reading().await?;
         self.reload_if_behind(&transaction).await?;
         Ok(transaction.commit().await?)
+    }
+
+    /// A transaction that sees one moment, as SQLite's always do.
+    pub async fn begin_reading(&self) -> Result<sea_orm::DatabaseTransaction> {
+        let isolation =
+            (self.database.get_database_backend() == DbBackend::Postgres).then_some(IsolationLevel::RepeatableRead);
+        Ok(self.database.begin_with_config(isolation, None).await?)
     }
 
     /// The caller holds the turn.

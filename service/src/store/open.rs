@@ -20,7 +20,7 @@ use weir_model::{
 };
 
 use super::{rows, tables::store};
-use crate::{Error, OpenError, Result, secrets::Secrets};
+use crate::{Error, OpenError, Result, audit::chain, secrets::Secrets};
 
 const LONGEST_WAIT: Duration = Duration::from_secs(10);
 const RETRY_PAUSE: Duration = Duration::from_millis(20);
@@ -99,7 +99,9 @@ pub(super) async fn prepare(database: &DatabaseConnection, secrets: &Secrets, no
 
     let key_check = secrets.tag("key check", &[]);
     if is_new {
-        store::Model { id: 1, revision: 1, key_check }.into_active_model().insert(&transaction).await?;
+        let row =
+            store::Model { id: 1, revision: 1, key_check, audit_entries: 0, audit_seal: chain::first_seal(secrets) };
+        row.into_active_model().insert(&transaction).await?;
         seed(&transaction, now).await?;
     } else if store::Entity::find().one(&transaction).await?.is_none_or(|row| row.key_check != key_check) {
         return Err(OpenError::WrongKey);

@@ -23,7 +23,7 @@ macro_rules! table {
     };
 }
 
-table!(store = "store", key { id: i32 } revision: i64, key_check: String);
+table!(store = "store", key { id: i32 } revision: i64, key_check: String, audit_entries: i64, audit_seal: String);
 
 table!(users = "users", key { name: String }
     id: i64, display_name: String, email: String, disabled: bool, created_at: i64, last_active_at: Option<i64>);
@@ -60,4 +60,7 @@ table!(sign_in_attempts = "sign_in_attempts", key { bucket: String } count: i64,
 
 table!(audit_log = "audit_log", key { id: i64 }
     at: i64, actor: String, via: String, address: Option<String>, action: String, target_kind: String, target: String,
-    before: Option<String>, after: Option<String>);
+    before: Option<String>, after: Option<String>, concerns: String, hash: String);
+
+table!(policy_versions = "policy_versions", key { policy_name: String, revision: i64 }
+    at: i64, author: String, via: String, description: String, statements: String);

@@ -4,12 +4,15 @@ use std::{ops::Deref, sync::Arc};
 
 use sea_orm::{DatabaseTransaction, EntityTrait, TransactionTrait, sea_query::Expr};
 use tokio::sync::MutexGuard;
-use weir_model::{Name, Timestamp};
+use weir_model::{Name, Timestamp, directory::Change};
 
 use super::{Snapshot, Step, Store, rows, tables::store};
 use crate::{
     Error, Result,
     audit::{Author, Entry},
+    guard::{self, Guard},
+    operations::history,
+    rehearsal::{Draft, DraftSlot},
 };
 
 /// Reads as the draft. Dropping it without [`Write::commit`] undoes everything.
@@ -18,9 +21,13 @@ pub(crate) struct Write<'a> {
     transaction: DatabaseTransaction,
     before: Arc<Snapshot>,
     draft: Snapshot,
+    changes: Vec<Change>,
     author: Author,
     pub now: Timestamp,
-    _turn: MutexGuard<'a, ()>,
+    /// `None` for a caller who may give any access.
+    pub guard: Option<Guard>,
+    pub rehearsal: Option<DraftSlot>,
+    turn: MutexGuard<'a, ()>,
 }
 
 impl Store {
@@ -30,8 +37,20 @@ impl Store {
         // An update that changes nothing still locks out other processes' writes, in both databases.
         set_revision(&transaction, Expr::col(store::Column::Revision)).await?;
         self.reload_if_behind(&transaction).await?;
-        let before = self.snapshot();
-        Ok(Write { store: self, transaction, draft: (*before).clone(), before, author, now: self.now(), _turn: turn })
+        let (before, now) = (self.snapshot(), self.now());
+        let draft = (*before).clone();
+        Ok(Write {
+            store: self,
+            transaction,
+            before,
+            draft,
+            changes: Vec::new(),
+            author,
+            now,
+            guard: None,
+            rehearsal: None,
+            turn,
+        })
     }
 }
 
@@ -48,9 +67,29 @@ impl Write<'_> {
     pub async fn apply(&mut self, step: impl Into<Step>) -> Result<()> {
         let step = step.into();
         rows::save(&self.transaction, &step).await?;
+        match &step {
+            Step::Directory(change) => {
+                if let Change::PutPolicy(policy) = change {
+                    history::add_version(&self.transaction, policy, &self.author).await?;
+                }
+                self.changes.push(change.clone());
+            }
+            Step::PutKey(key) if guard::opens_more(key, self.key(&key.id).map(Arc::as_ref)) => {
+                self.opens_account_of(&key.user)
+            }
+            Step::PutPassword(user, _) => self.opens_account_of(user),
+            _ => {}
+        }
         self.draft.apply(&step);
         self.draft.revision = self.next_revision();
         Ok(())
+    }
+
+    /// Tells the guard of a way to sign in as `user`. Keys and passwords tell it by themselves.
+    pub fn opens_account_of(&mut self, user: &Name) {
+        if let Some(guard) = &mut self.guard {
+            guard.note_opened_account(user);
+        }
     }
 
     /// Finds an administrator in the draft. Only a store that had none may be left with none.
@@ -66,10 +105,41 @@ impl Write<'_> {
             self.draft.administrator = self.check_lock_out()?;
             set_revision(&self.transaction, Expr::value(self.draft.revision)).await?;
         }
-        entry.append(&self.transaction, &self.author, self.now).await?;
+        let draft = |write: &Self| Draft {
+            before: write.before.directory.clone(),
+            after: write.draft.directory.clone(),
+            changes: write.changes.clone(),
+        };
+        if let Some(guard) = self.guard.take()
+            && let Err(refusal) = guard.check(draft(&self)).await
+        {
+            return Err(self.refuse(entry, refusal).await);
+        }
+        match &self.rehearsal {
+            Some(slot) => {
+                slot.replace(draft(&self));
+                Ok(self.transaction.rollback().await?)
+            }
+            None => self.save(entry).await,
+        }
+    }
+
+    /// The end of [`Self::commit`], and all that an entry with no change needs.
+    pub async fn save(self, entry: Entry) -> Result<()> {
+        entry.append(&self.transaction, &self.store.secrets, &self.author, self.now, &self.changes).await?;
         self.transaction.commit().await?;
         self.store.snapshot.store(Arc::new(self.draft));
         Ok(())
+    }
+
+    /// Undoes the write and records that it was refused.
+    pub async fn refuse(self, attempt: Entry, reason: Error) -> Error {
+        let Self { store, transaction, author, rehearsal, turn, .. } = self;
+        if let Err(failure) = transaction.rollback().await {
+            return failure.into();
+        }
+        drop(turn);
+        store.record_refusal(author, attempt, &reason, rehearsal.is_some()).await.err().unwrap_or(reason)
     }
 }
 

@@ -1,9 +1,12 @@
 //! Runs on SQLite, or on PostgreSQL when `TEST_POSTGRES_URL` is set. Every test has a database of its own.
 #![cfg(test)]
 
+mod analysis;
+mod audit;
 mod built_in_groups;
 mod database;
 mod directory;
+mod escalation;
 mod input;
 mod keys;
 mod links;

@@ -3,8 +3,8 @@
 use std::{collections::BTreeSet, pin::Pin};
 
 use serde_json::json;
-use weir_model::Level;
-use weir_service::{Actor, Error, KeyDetails, Profile, Refusal, Result};
+use weir_model::{Context, Level, Request};
+use weir_service::{Actor, Error, KeyDetails, Profile, Refusal, Result, Subject};
 
 use crate::support::*;
 
@@ -59,6 +59,17 @@ fn operations() -> Vec<Operation> {
         actor.list_groups_holding("FSReadAll", &all()) => ReadPolicy "policy/FSReadAll" => "";
         actor.list_users_holding("FSReadAll", &all()) => ReadPolicy "policy/FSReadAll" => "";
 
+        actor.list_policy_versions("FSReadAll", None, 1).await => ReadPolicy "policy/FSReadAll" => "";
+        actor.explain("ann", &Request { action: "fs:ReadConfig", resource: "*", context: &Context::default() })
+            => ReadUser "user/ann" => "";
+        actor.reach_csv("ann") => ReadUser "user/ann" => "";
+        actor.who_can(Subject::Users, "sales", &all()).await => ListUsers "*" => "";
+        actor.who_can_csv(Subject::Groups, "sales").await => ListGroups "*" => "";
+        actor.matrix(&all(), &all()).await => ListGroups "*" => "";
+        actor.matrix_csv().await => ListGroups "*" => "";
+        actor.findings().await => ListUsers "*" => "";
+        actor.first_steps() => ListUsers "*" => "";
+
         actor.create_user("bob", &Profile::default()).await => CreateUser "user/bob" => "create user bob";
         actor.edit_user("ann", &Profile::default()).await => CreateUser "user/ann" => "edit user ann";
         actor.set_user_disabled("bob", true).await => DeleteUser "user/bob" => "disable user bob";
@@ -108,7 +119,7 @@ fn operations() -> Vec<Operation> {
 }
 
 /// These concern only the caller, or narrow their answer to what the caller may see.
-const OPEN_TO_ANYONE_SIGNED_IN: [&str; 11] = [
+const OPEN_TO_ANYONE_SIGNED_IN: [&str; 12] = [
     "account",
     "change_password",
     "end_other_sessions",
@@ -117,10 +128,20 @@ const OPEN_TO_ANYONE_SIGNED_IN: [&str; 11] = [
     "list_sessions",
     "list_unscoped_groups",
     "may_ever",
+    "may_read_audit_log",
     "own_access",
     "repository",
     "sign_out",
 ];
+
+/// These need several permissions, or a state that the table does not build, and have tests of their own.
+const TESTED_APART: [&str; 4] = ["export_audit_log", "list_audit_entries", "policy_version", "restore_policy"];
+
+async fn all_but_the_log(world: &World) -> impl PartialEq + std::fmt::Debug + use<> {
+    let mut tables = world.database.dump().await;
+    tables.retain(|table, _| !["audit_log", "sign_in_attempts", "store"].contains(&table.as_str()));
+    (tables, world.database.texts("SELECT CAST(revision AS text) FROM store").await)
+}
 
 #[tokio::test]
 async fn each_operation_needs_exactly_its_permissions_and_records_one_entry_if_it_writes() {
@@ -144,16 +165,22 @@ async fn each_operation_needs_exactly_its_permissions_and_records_one_entry_if_i
                 [(near_misses, false), (vec![allow("auth:*", "*"), deny(action, resource)], true)]
             {
                 hold(statements).await;
-                let before = world.database.dump().await;
+                // Starts the quota of recorded refusals afresh.
+                world.database.execute("DELETE FROM sign_in_attempts").await;
+                let (before, entries) = (all_but_the_log(&world).await, world.database.audit_log().await.len());
                 let expected = Refusal { action: action.clone(), resource: resource.clone(), denied };
                 match run(caller.clone(), keys.clone()).await {
                     Err(Error::Refused(refusal)) => assert_eq!(refusal, expected, "{call}"),
                     other => panic!("{call} gave {other:?} without {action}"),
                 }
-                assert_eq!(world.database.dump().await, before, "{call} was refused, yet left something");
+                assert_eq!(all_but_the_log(&world).await, before, "{call} was refused, yet left something");
+                let recorded = &world.database.audit_log().await[entries..];
+                assert_eq!(recorded.len(), usize::from(!audit.is_empty()), "{call}");
+                assert!(recorded.iter().all(|entry| entry.starts_with("caller: refused")), "{call}");
             }
         }
-        hold(needs.iter().map(|(action, resource)| allow(action, resource)).collect()).await;
+        let unguarded = allow("auth:GrantAnyAccess", "*");
+        hold(needs.iter().map(|(action, resource)| allow(action, resource)).chain([unguarded]).collect()).await;
         let entries = world.database.audit_log().await.len();
         run(caller.clone(), keys.clone()).await.unwrap_or_else(|error| panic!("{call}: {error:?}"));
         let expected = Vec::from_iter((!audit.is_empty()).then(|| format!("caller: {audit}")));
@@ -178,7 +205,7 @@ fn the_table_lists_every_operation() {
         }
     }
     let tested = operations().into_iter().map(|one| name_before_bracket(one.call.split_once('.').unwrap().1));
-    assert_eq!(declared, tested.chain(texts(&OPEN_TO_ANYONE_SIGNED_IN)).collect());
+    assert_eq!(declared, tested.chain(texts(&OPEN_TO_ANYONE_SIGNED_IN)).chain(texts(&TESTED_APART)).collect());
 }
 
 #[tokio::test]

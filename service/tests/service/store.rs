@@ -148,22 +148,6 @@ async fn a_write_abandoned_at_any_point_is_whole_or_absent_and_blocks_nothing() 
     assert_eq!(memory_of(&world.open_again().await).await, memory_of(&world.service).await);
 }
 
-/// A xorshift generator, so that a failure repeats.
-struct Dice(u64);
-
-impl Dice {
-    fn below(&mut self, limit: usize) -> usize {
-        self.0 ^= self.0 << 13;
-        self.0 ^= self.0 >> 7;
-        self.0 ^= self.0 << 17;
-        (self.0 >> 32) as usize % limit
-    }
-
-    fn pick<T: Clone>(&mut self, items: &[T]) -> T {
-        items[self.below(items.len())].clone()
-    }
-}
-
 async fn random_write(local: &Actor, dice: &mut Dice) -> Result<()> {
     let (name, team) = (dice.pick(&["admin", "ann", "Ann", "bob"]), dice.pick(&["Admins", "red", "blue"]));
     let (rules, repository) = (dice.pick(&["One", "Two"]), dice.pick(&["sales", "logs"]));

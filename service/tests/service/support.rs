@@ -27,11 +27,11 @@ pub const ADMIN_KEY_ID: &str = "ADMINKEY";
 pub const ADMIN_KEY_SECRET: &str = "the administrator's key secret";
 
 macro_rules! assert_fails {
-    ($result:expr, $($expected:tt)+) => {{
+    ($result:expr, $expected:pat $(if $condition:expr)?) => {{
         #[allow(unused_imports)]
         use weir_service::{Error::*, OpenError::{Load, NewerStore, WrongKey}};
         let error = $result.err();
-        assert!(matches!(&error, Some($($expected)+)), "expected {}, got {error:?}", stringify!($($expected)+));
+        assert!(matches!(&error, Some($expected) $(if $condition)?), "expected {}, got {error:?}", stringify!($expected));
     }};
 }
 pub(crate) use assert_fails;
@@ -195,4 +195,29 @@ pub async fn memory_of(service: &Service) -> Vec<String> {
     lines.extend(local.list_policies(&all()).unwrap().items.iter().map(|policy| format!("{policy:?}")));
     lines.extend(local.list_repositories(&all()).unwrap().items.iter().map(|repository| format!("{repository:?}")));
     lines
+}
+
+/// A xorshift generator, so that a failure repeats.
+pub struct Dice(pub u64);
+
+impl Dice {
+    pub fn below(&mut self, limit: usize) -> usize {
+        self.0 ^= self.0 << 13;
+        self.0 ^= self.0 >> 7;
+        self.0 ^= self.0 << 17;
+        (self.0 >> 32) as usize % limit
+    }
+
+    pub fn pick<T: Clone>(&mut self, items: &[T]) -> T {
+        items[self.below(items.len())].clone()
+    }
+}
+
+pub fn csv_rows(file: &str) -> Vec<Vec<String>> {
+    csv::ReaderBuilder::new()
+        .has_headers(false)
+        .from_reader(file.as_bytes())
+        .deserialize()
+        .map(|row| row.unwrap())
+        .collect()
 }
