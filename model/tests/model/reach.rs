@@ -143,7 +143,9 @@ fn administering_takes_every_auth_action_everywhere_and_always() {
     assert!(administers(&[
         allow("auth:*", "arn:lakefs:auth:::*"),
         allow("auth:List*", "*"),
-        allow("auth:Manage*", "*")
+        allow("auth:Manage*", "*"),
+        allow("auth:ReadAuditLog", "*"),
+        allow("auth:GrantAnyAccess", "*")
     ]));
     assert!(!administers(&[allow("auth:*", "arn:lakefs:auth:::*")]));
     assert!(!administers(&[allow("auth:*", "*"), deny("auth:DeleteUser", "arn:lakefs:auth:::user/bob")]));

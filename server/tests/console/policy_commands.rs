@@ -45,7 +45,7 @@ fn diff_exits_1_on_new_access_and_2_on_an_error() {
     assert_eq!(run(&["policy", "diff", "no-such-file"], &[document(&[READ])]).0, 2);
     let json: serde_json::Value =
         serde_json::from_str(&run(&["policy", "diff", "--json"], &[document(&[READ]), document(&[&wider])]).1).unwrap();
-    assert_eq!(json["gained"][0]["actions"], serde_json::json!(["fs:WriteObject", "fs:DeleteObject"]));
+    assert_eq!(json["gained"][0]["actions"], serde_json::json!(["fs:DeleteObject", "fs:WriteObject"]));
 }
 
 #[test]
