@@ -145,12 +145,11 @@ test("the audit log is filtered, opened, exported, and shown on each thing", asy
   await admin.field("Show").selectOption("Changes");
   await admin.field("Done by").fill("admin");
   await admin.press("Filter");
-  await expect(admin.page.locator("tbody tr")).toHaveText([
-    /Edited the group finance.*Console 127.0.0.1/,
-    /Added analyst/,
-  ]);
+  await expect(admin.page.locator("tbody tr").first()).toHaveText(/Edited the group finance.*Console 127.0.0.1/);
+  await expect(admin.row("Signed in")).toHaveCount(0);
   const lines = (await download(admin, "JSON Lines")).trim().split("\n");
-  expect(lines.map((line) => (JSON.parse(line) as { action: string }).action)).toEqual(["edit", "add-members"]);
+  const actions = lines.map((line) => (JSON.parse(line) as { action: string }).action);
+  expect([actions.slice(0, 2), actions.includes("sign-in")]).toEqual([["edit", "add-members"], false]);
   expect(await download(admin, "CSV")).toContain('"Added analyst to the group finance"');
 
   await admin.press("Edited the group finance");

@@ -3,17 +3,20 @@
 use icondata_lu::{LuGrid3x3, LuUsers};
 use leptos::prelude::*;
 use weir_model::{
-    analysis::{Ability, Route},
+    analysis::{Ability, Origin, Route},
     words,
 };
 use weir_service::{Error, Reached, Result, Subject, needs};
 
-use super::{access, why};
+use super::access;
 use crate::{
     shared::suggestion::Source,
     ui::{
         field::Field,
-        parts::{self, Tab, Tone, download_button, empty_state, heading, link, muted, named, notice, paragraph},
+        parts::{
+            self, Tab, Tone, download_button, empty_state, heading, inline_list, link, muted, named, notice, paragraph,
+            text,
+        },
         table::{Listing, Row, framed},
     },
     web::{Page, Reply, Visit, paths},
@@ -77,12 +80,11 @@ fn listing(visit: &Visit, subject: Subject, page: weir_model::paging::Page<Reach
         Subject::Users => ("users", "User", paths::user),
         Subject::Groups => ("groups", "Group", paths::group),
     };
-    let routes =
-        |routes: &[Route]| routes.iter().map(|route| why::trail(why::route_steps(visit, route))).collect_view();
+
     let row = |Reached { reacher, hidden }| {
         let hidden =
             (hidden > 0).then(|| muted(format!("{} that you may not read", words::count(hidden, "route", "routes"))));
-        let limits = if reacher.limited_by.is_empty() { muted("—") } else { routes(&reacher.limited_by).into_any() };
+        let limits = if reacher.limited_by.is_empty() { muted("—") } else { routes(&reacher.limited_by) };
         let name = named(link(reacher.name.as_str(), path(&reacher.name)), (), "");
         Row::new([name, abilities(&reacher.abilities), (routes(&reacher.through), hidden).into_any(), limits])
     };
@@ -91,6 +93,23 @@ fn listing(visit: &Visit, subject: Subject, page: weir_model::paging::Page<Reach
     let columns = [first_column, "Access", "Through", "Limited by"];
     Listing { noun, icon: LuUsers, columns: &columns, purpose: "Nobody whom you may see has any access there.", action }
         .view(visit, page.map(row))
+}
+
+/// A line for each group, with the level and the policies that come through it.
+fn routes(routes: &[Route]) -> AnyView {
+    let origin = |route: &Route| match &route.origin {
+        Origin::Policy(name) => link(name.as_str(), paths::policy(name)),
+        Origin::Acl(words) => text(format!("level {}", words.split(' ').next().unwrap_or_default())),
+    };
+    let line = |same: &[Route]| {
+        let group = same.first().and_then(|route| route.group.as_ref());
+        let holder = group.map_or_else(
+            || muted("Directly"),
+            |group| (muted("Group "), link(group.as_str(), paths::group(group))).into_any(),
+        );
+        view! { <div class="route"><span>{holder}":"</span>" "{inline_list(same.iter().map(origin))}</div> }
+    };
+    routes.chunk_by(|a, b| a.group == b.group).map(line).collect_view().into_any()
 }
 
 pub async fn export_users(visit: &Visit) -> Result<Reply> {

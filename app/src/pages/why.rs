@@ -48,8 +48,8 @@ pub async fn show(visit: &Visit) -> Result<Reply> {
         <form class="card question" method="get" action="/why">
             {Field::in_query(visit, "user", "User").initial(user).suggested(Source::Users)}
             {Field::in_query(visit, "action", "Action").suggested(Source::ExactActions)}
-            <div class="wide">{Field::in_query(visit, "resource", "Resource").suggested(Source::ExactResources)}</div>
             {Field::in_query(visit, "address", "Source address").optional().text()}
+            <div class="wide">{Field::in_query(visit, "resource", "Resource").suggested(Source::ExactResources)}</div>
             <button class="button primary">"Explain"</button>
         </form>
     };
@@ -66,10 +66,10 @@ fn answer(visit: &Visit, user: &str, Why { allowed, explanation, hidden }: &Why)
     };
     let (class, symbol) =
         if *allowed { ("notice verdict success", LuCircleCheck) } else { ("notice verdict danger", LuBan) };
-    let list = |title, lede, paths: Vec<&Path>| {
-        let steps = paths.iter().map(|path| step(visit, user, path)).collect_view();
-        (!paths.is_empty()).then(|| section(title, lede, (), steps))
-    };
+    let list = |title, lede, cards: Vec<AnyView>| (!cards.is_empty()).then(|| section(title, lede, (), cards));
+    let cards = |paths: &[Path]| paths.iter().map(|path| card(visit, user, path, None)).collect();
+    let near_misses =
+        explanation.near_misses.iter().map(|miss| card(visit, user, &miss.path, Some(&miss.path.sentence))).collect();
     let hidden = (*hidden > 0).then(|| {
         let statements = words::count(*hidden, "deciding statement is", "deciding statements are");
         paragraph(format!("{statements} in a group or policy that you may not read."))
@@ -79,15 +79,15 @@ fn answer(visit: &Visit, user: &str, Why { allowed, explanation, hidden }: &Why)
             {icon(symbol)}
             <div><h2>{title}</h2><p>{explanation.sentence.clone()}</p>{hidden}</div>
         </div>
-        {list("Decided by", "", explanation.deciding.iter().collect())}
-        {list("Overridden", "These would allow it, but a deny always wins.", explanation.overridden.iter().collect())}
-        {list("Near misses", "These almost apply.", explanation.near_misses.iter().map(|miss| &miss.path).collect())}
+        {list("Decided by", "", cards(&explanation.deciding))}
+        {list("Overridden", "These would allow it, but a deny always wins.", cards(&explanation.overridden))}
+        {list("Near misses", "These almost apply.", near_misses)}
     }
     .into_any()
 }
 
 /// Group, then policy or level.
-pub fn route_steps(visit: &Visit, Route { group, origin }: &Route) -> Vec<AnyView> {
+fn route_steps(visit: &Visit, Route { group, origin }: &Route) -> Vec<AnyView> {
     let actor = &visit.actor;
     let group = group.iter().map(|group| {
         (muted("Group "), link_if(actor, needs::read_group(group), group, paths::group(group))).into_any()
@@ -99,12 +99,12 @@ pub fn route_steps(visit: &Visit, Route { group, origin }: &Route) -> Vec<AnyVie
     group.chain([origin.into_any()]).collect()
 }
 
-pub fn trail(steps: impl IntoIterator<Item = AnyView>) -> AnyView {
+fn trail(steps: impl IntoIterator<Item = AnyView>) -> AnyView {
     let step = |(index, step)| view! { <li>{(index > 0).then(|| icon(LuChevronRight))}<span>{step}</span></li> };
     view! { <ol class="trail">{steps.into_iter().enumerate().map(step).collect_view()}</ol> }.into_any()
 }
 
-fn step(visit: &Visit, user: &str, path: &Path) -> AnyView {
+fn card(visit: &Visit, user: &str, path: &Path, remark: Option<&str>) -> AnyView {
     let user = link_if(&visit.actor, needs::read_user(user), user, paths::user(user));
     let steps = [user]
         .into_iter()
@@ -113,7 +113,7 @@ fn step(visit: &Visit, user: &str, path: &Path) -> AnyView {
     view! {
         <div class="card stack tight">
             {trail(steps)}
-            <p class="muted">{path.sentence.clone()}</p>
+            {remark.map(paragraph)}
             {summary(std::slice::from_ref(&path.statement))}
         </div>
     }

@@ -46,6 +46,8 @@ pub struct Sheet<'a> {
     title: String,
     back: String,
     parts: Vec<AnyView>,
+    /// Stays in sight beside the buttons, however long the rest is.
+    confirmation: Option<AnyView>,
     /// Why the change that the sheet is about cannot be made.
     obstacle: Option<String>,
     /// Whether closing it would drop input.
@@ -61,6 +63,7 @@ impl<'a> Sheet<'a> {
             title: title.into(),
             back: request.back_or(back),
             parts: Vec::new(),
+            confirmation: None,
             obstacle: None,
             holds_input: layout == Layout::Panel,
         }
@@ -107,7 +110,7 @@ impl<'a> Sheet<'a> {
     /// Asks for `name` to be typed, which [`require_typed`] checks.
     pub fn typed_confirmation(self, is_needed: bool, name: &str) -> Self {
         let field = is_needed.then(|| Field::new(self.request, "confirm", format!("Type “{name}” to confirm")).text());
-        self.with(field)
+        Self { confirmation: field, ..self }
     }
 
     pub fn submit(self, label: &str) -> Result<Reply> {
@@ -140,7 +143,7 @@ impl<'a> Sheet<'a> {
 
     fn form(mut self, buttons: AnyView) -> Result<Reply> {
         if let Some(obstacle) = self.obstacle.take() {
-            self.parts = vec![notice(Tone::Danger, paragraph(obstacle))];
+            (self.parts, self.confirmation) = (vec![notice(Tone::Danger, paragraph(obstacle))], None);
             return self.close_with("Close");
         }
         let (request, layout, title, holds_input) = (self.request, self.layout, self.title.clone(), self.holds_input);
@@ -157,6 +160,7 @@ impl<'a> Sheet<'a> {
         view! {
             <h1 id="sheet-title" tabindex="-1">{self.title}</h1>
             <div class="sheet-body">{error}{self.parts}</div>
+            {self.confirmation}
             <div class="sheet-buttons">{buttons}</div>
         }
         .into_any()

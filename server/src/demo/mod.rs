@@ -14,8 +14,8 @@ use serde::Deserialize;
 use tempfile::TempDir;
 use weir_model::{Name, RepositoryName, Scope, catalog, directory::Holder};
 use weir_service::{
-    AclEdit, Client, DAY, FirstAdministrator, HOUR, KeyDetails, PolicyInput, Profile, Service, Settings, random_token,
-    system_time,
+    AclEdit, Actor, Client, CreatedKey, DAY, FirstAdministrator, HOUR, KeyDetails, KeyPair, PolicyInput, Profile,
+    Service, Settings, random_token, system_time,
 };
 
 use crate::store::{self, IfMissing};
@@ -38,6 +38,8 @@ struct SamplePolicy {
     name: String,
     template: String,
     repository: String,
+    /// The repository of an earlier version, which gives the policy a history.
+    first_about: Option<String>,
 }
 
 #[derive(Default, Deserialize)]
@@ -74,6 +76,8 @@ struct SampleKey {
 pub struct Demo {
     pub service: Service,
     password: SecretString,
+    /// The administrator's.
+    key: KeyPair,
     /// Who can sign in, and what each is there to show.
     accounts: Vec<(String, String)>,
     /// How many seconds the clock is set back, so that the organisation has a past.
@@ -97,16 +101,18 @@ impl Demo {
         .await?;
         let password: String = random_token()?.chars().filter(char::is_ascii_alphanumeric).take(16).collect();
         let accounts = vec![(ADMINISTRATOR.to_owned(), "an administrator".to_owned())];
-        let mut demo = Self { service, password: password.into(), accounts, lag, _folder: folder };
+        let key = KeyPair { id: "AKIAJDEMOADMINISTRAQ".into(), secret: random_token()?.into() };
+        let mut demo = Self { service, password: password.into(), key, accounts, lag, _folder: folder };
         demo.fill(organisation).await?;
         Ok(demo)
     }
 
     pub fn instructions(&self, origin: &str) -> String {
         let accounts: String = self.accounts.iter().map(|(name, role)| format!("  {name:<10}{role}\n")).collect();
-        let password = self.password.expose_secret();
+        let (password, id, secret) = (self.password.expose_secret(), &self.key.id, self.key.secret.expose_secret());
         format!(
-            "This is a demo: all in it is gone when Weir stops. Sign in at {origin} as\n\n{accounts}\nwith the password {password}\n"
+            "This is a demo: all in it is gone when Weir stops. Sign in at {origin} as\n\n{accounts}\nwith the password {password}\n\n\
+             For the APIs, {ADMINISTRATOR} has the access key {id} with the secret {secret}\n"
         )
     }
 
@@ -114,78 +120,98 @@ impl Demo {
         self.lag.store(days_ago * DAY + HOUR, Ordering::Relaxed);
     }
 
+    /// The administrator, signed in at the clock's time, so that the audit log has an author.
+    async fn administrator(&self) -> Result<Actor> {
+        let sign_in = self.service.sign_in_with_key(&self.key.id, &self.key.secret, &client()).await?;
+        Ok(self.service.resume(&sign_in.session_id, &client()).await?)
+    }
+
     async fn fill(&mut self, Organisation { repositories, policies, groups, users }: Organisation) -> Result<()> {
-        let administrator =
-            FirstAdministrator { name: ADMINISTRATOR.into(), password: Some(self.password.clone()), key: None };
+        let administrator = FirstAdministrator {
+            name: ADMINISTRATOR.into(),
+            password: Some(self.password.clone()),
+            key: Some(self.key.clone()),
+        };
         self.service.create_first_administrator(administrator).await?;
-        self.service.local().add_repositories(&repositories).await?;
-        for policy in policies {
-            self.add_policy(policy).await?;
+        let admin = self.administrator().await?;
+        admin.add_repositories(&repositories).await?;
+        for policy in &policies {
+            admin.create_policy(&policy.name, &policy.input(policy.first_about.as_ref())?).await?;
         }
         for group in groups {
-            self.add_group(group).await?;
+            add_group(&admin, group).await?;
         }
         let mut key_uses = Vec::new();
         for (days_ago, user) in (0..AGE_IN_DAYS).rev().step_by(6).zip(&users) {
             self.go_to(days_ago);
-            self.add_user(user).await?;
-            for key in &user.keys {
-                let expires_at = key.expires_in_days.map(|days| system_time() + days * DAY);
-                let details = KeyDetails { description: key.description.clone(), expires_at };
-                let created = self.service.local().create_key(&user.name, &details, None).await?;
-                key_uses.extend(key.used_days_ago.map(|days_ago| (days_ago, created)));
-            }
+            key_uses.extend(self.add_user(user).await?);
         }
         key_uses.sort_by_key(|(days_ago, _)| -days_ago);
         for (days_ago, created) in key_uses {
             self.go_to(days_ago);
             self.service.sign_in_with_key(&created.key.id, &created.secret, &client()).await?;
         }
-        for user in users.iter().filter(|user| user.disabled) {
-            self.service.local().set_user_disabled(&user.name, true).await?;
+
+        self.go_to(0);
+        let admin = self.administrator().await?;
+        for policy in &policies {
+            admin.update_policy(&policy.name, &policy.input(None)?, None).await?;
         }
+        for user in users.iter().filter(|user| user.disabled) {
+            admin.set_user_disabled(&user.name, true).await?;
+        }
+        admin.sign_out().await?;
         self.lag.store(0, Ordering::Relaxed);
         Ok(())
     }
 
-    async fn add_policy(&self, SamplePolicy { name, template, repository }: SamplePolicy) -> Result<()> {
-        let template = catalog::lakefs().templates.iter().find(|known| known.name == template).context(template)?;
-        let input =
-            PolicyInput { description: template.description.clone(), statements: template.statements_for(&repository) };
-        self.service.local().create_policy(&name, &input).await?;
-        Ok(())
-    }
-
-    async fn add_group(&self, SampleGroup { name, description, level, scope, policies }: SampleGroup) -> Result<()> {
-        let operator = self.service.local();
-        operator.create_group(&name, &description).await?;
-        let (level, scope) = (
-            level.map(|level| level.parse()).transpose()?,
-            scope.map(|names| Scope::Only(names.into_iter().collect())),
-        );
-        operator.set_acl(&name, &AclEdit { level, scope, seen: None }).await?;
-        self.attach(Holder::Group(Name::new(&name)?), &policies).await
-    }
-
-    async fn add_user(&mut self, user: &SampleUser) -> Result<()> {
-        let (operator, name) = (self.service.local(), &user.name);
-        operator
+    /// Returns the keys that are to have been used, each with how many days ago.
+    async fn add_user(&mut self, user: &SampleUser) -> Result<Vec<(i64, CreatedKey)>> {
+        let (admin, name, mut key_uses) = (self.administrator().await?, &user.name, Vec::new());
+        admin
             .create_user(name, &Profile { display_name: user.title.clone(), email: format!("{name}@example.com") })
             .await?;
-        operator.join_groups(name, &user.groups).await?;
+        admin.join_groups(name, &user.groups).await?;
+        attach(&admin, Holder::User(Name::new(name)?), &user.policies).await?;
         if let Some(role) = &user.signs_in_as {
-            self.service.redeem_link(&operator.create_link(name).await?.token, &self.password, &client()).await?;
+            self.service.redeem_link(&admin.create_link(name).await?.token, &self.password, &client()).await?;
             self.accounts.push((name.clone(), role.clone()));
         }
-        self.attach(Holder::User(Name::new(name)?), &user.policies).await
-    }
-
-    async fn attach(&self, holder: Holder, policies: &[String]) -> Result<()> {
-        if !policies.is_empty() {
-            self.service.local().attach_policies(&holder, policies).await?;
+        for key in &user.keys {
+            let expires_at = key.expires_in_days.map(|days| system_time() + days * DAY);
+            let created =
+                admin.create_key(name, &KeyDetails { description: key.description.clone(), expires_at }, None).await?;
+            key_uses.extend(key.used_days_ago.map(|days_ago| (days_ago, created)));
         }
-        Ok(())
+        Ok(key_uses)
     }
+}
+
+impl SamplePolicy {
+    fn input(&self, other_repository: Option<&String>) -> Result<PolicyInput> {
+        let template =
+            catalog::lakefs().templates.iter().find(|known| known.name == self.template).context("unknown template")?;
+        let statements = template.statements_for(other_repository.unwrap_or(&self.repository));
+        Ok(PolicyInput { description: template.description.clone(), statements })
+    }
+}
+
+async fn add_group(
+    admin: &Actor,
+    SampleGroup { name, description, level, scope, policies }: SampleGroup,
+) -> Result<()> {
+    admin.create_group(&name, &description).await?;
+    let (level, scope) =
+        (level.map(|level| level.parse()).transpose()?, scope.map(|names| Scope::Only(names.into_iter().collect())));
+    admin.set_acl(&name, &AclEdit { level, scope, seen: None }).await?;
+    attach(admin, Holder::Group(Name::new(&name)?), &policies).await
+}
+
+async fn attach(admin: &Actor, holder: Holder, policies: &[String]) -> Result<()> {
+    if !policies.is_empty() {
+        admin.attach_policies(&holder, policies).await?;
+    }
+    Ok(())
 }
 
 fn client() -> Client {

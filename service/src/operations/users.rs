@@ -108,10 +108,13 @@ impl Actor {
         if before.disabled == disabled {
             return Ok(());
         }
-        write.apply(Change::PutUser(Arc::new(User { disabled, ..(*before).clone() }))).await?;
+        let after = Arc::new(User { disabled, ..(*before).clone() });
+        write.apply(Change::PutUser(after.clone())).await?;
         end_sessions_and_links(&write, name).await?;
         self.refuse_own_account(&write, name)?;
-        write.commit(Entry::new(if disabled { "disable" } else { "enable" }, "user", name)).await
+        write
+            .commit(Entry::new(if disabled { "disable" } else { "enable" }, "user", name).before(&before).after(&after))
+            .await
     }
 
     pub async fn delete_user(&self, name: &str) -> Result<()> {
