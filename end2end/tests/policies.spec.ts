@@ -65,7 +65,6 @@ test("a template is filled in, and a built-in policy copied", async ({ admin }) 
   await expect(admin.field("Repository")).toHaveAccessibleDescription(/needs a repository/);
   await admin.field("Repository").fill("sales");
   await admin.page.keyboard.press("Enter");
-  await admin.press("Use template");
   await admin.press("Create policy");
   await admin.expectDone("Created the policy sales-read-write.");
   await expect(admin.top).toContainText("any branch in sales");
