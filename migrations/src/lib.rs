@@ -1,6 +1,7 @@
 //! The database schema, one migration a file. A released migration is never edited.
 
 mod m0001_directory;
+mod m0002_provider;
 
 pub use sea_orm_migration::MigratorTrait;
 use sea_orm_migration::prelude::*;
@@ -9,7 +10,7 @@ pub struct Migrator;
 
 impl MigratorTrait for Migrator {
     fn migrations() -> Vec<Box<dyn MigrationTrait>> {
-        vec![Box::new(m0001_directory::Migration)]
+        vec![Box::new(m0001_directory::Migration), Box::new(m0002_provider::Migration)]
     }
 }
 

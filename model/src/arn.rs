@@ -118,6 +118,10 @@ pub fn policy(name: &str) -> String {
     format!("arn:lakefs:auth:::policy/{name}")
 }
 
+pub fn external_principal(id: &str) -> String {
+    format!("arn:lakefs:auth:::externalPrincipal/{id}")
+}
+
 pub fn repository(name: &str) -> String {
     format!("arn:lakefs:fs:::repository/{name}")
 }

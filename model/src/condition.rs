@@ -16,6 +16,10 @@ impl Context {
     pub fn from_address(address: IpAddr) -> Self {
         Self::from_iter([(SOURCE_IP.to_owned(), address.to_canonical().to_string())])
     }
+
+    pub fn values(&self) -> impl Iterator<Item = &str> {
+        self.0.values().map(String::as_str)
+    }
 }
 
 impl FromIterator<(String, String)> for Context {

@@ -28,6 +28,7 @@ pub mod condition;
 pub mod directory;
 mod evaluate;
 mod name;
+pub mod operation;
 pub mod paging;
 mod pattern;
 pub mod policy;

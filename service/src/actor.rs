@@ -12,7 +12,7 @@ use crate::{
     needs::{self, Needs},
     rehearsal::DraftSlot,
     secrets::Secrets,
-    store::{Snapshot, Store, Write, tables::sessions},
+    store::{ProviderToken, Snapshot, Store, Used, Write, tables::sessions},
 };
 
 /// Where a request comes from.
@@ -24,10 +24,35 @@ pub struct Client {
     pub device: Option<String>,
 }
 
+/// The door that a caller came through, as the audit log names it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Via {
+    Console,
+    CommandLine,
+    ProviderApi,
+    LakeFsApi,
+    DecisionApi,
+    WeirApi,
+}
+
+impl Via {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Console => "console",
+            Self::CommandLine => "command line",
+            Self::ProviderApi => "provider API",
+            Self::LakeFsApi => "lakeFS API",
+            Self::DecisionApi => "decision API",
+            Self::WeirApi => "Weir API",
+        }
+    }
+}
+
 #[derive(Clone)]
 pub struct Actor {
     store: Arc<Store>,
     caller: Caller,
+    via: Via,
     address: Option<IpAddr>,
     context: Context,
     /// When set, a write leaves its draft here and is undone.
@@ -41,8 +66,11 @@ enum Caller {
     User {
         user: Arc<User>,
         key: Option<String>,
-        session: String,
+        /// `None` when the key comes with each request.
+        session: Option<String>,
     },
+    /// A lakeFS server. It checks its own users' permissions, and does not say who is acting.
+    Provider(Arc<ProviderToken>),
 }
 
 impl Service {
@@ -51,30 +79,45 @@ impl Service {
         Actor {
             store: self.store.clone(),
             caller: Caller::Local,
+            via: Via::CommandLine,
             address: None,
-            context: Context::default(),
-            rehearsal: None,
+            context: Context::default(),rehearsal: None,
         }
     }
 }
 
 impl Actor {
     pub(crate) fn in_session(store: &Arc<Store>, user: Arc<User>, session: sessions::Model, address: IpAddr) -> Self {
-        let caller = Caller::User { user, key: session.key_id, session: session.id };
-        Self {
-            store: store.clone(),
-            caller,
-            address: Some(address),
-            context: Context::from_address(address),
-            rehearsal: None,
-        }
+        let caller = Caller::User { user, key: session.key_id, session: Some(session.id) };
+        Self::remote(store, caller, Via::Console, address)
     }
 
-    /// `None` for the local operator.
+    pub(crate) fn with_key(store: &Arc<Store>, user: Arc<User>, key: &str, via: Via, address: IpAddr) -> Self {
+        Self::remote(store, Caller::User { user, key: Some(key.to_owned()), session: None }, via, address)
+    }
+
+    pub(crate) fn with_provider_token(store: &Arc<Store>, token: Arc<ProviderToken>, address: IpAddr) -> Self {
+        Self::remote(store, Caller::Provider(token), Via::ProviderApi, address)
+    }
+
+    fn remote(store: &Arc<Store>, caller: Caller, via: Via, address: IpAddr) -> Self {
+        Self { store: store.clone(), caller, via, address: Some(address), context: Context::from_address(address), rehearsal: None }
+    }
+
+    pub(crate) fn through(self, via: Via) -> Self {
+        Self { via, ..self }
+    }
+
+    /// Whether this is a lakeFS server, acting for someone whom Weir does not know.
+    pub fn is_provider(&self) -> bool {
+        matches!(self.caller, Caller::Provider(_))
+    }
+
+    /// `None` for the local operator, and for a lakeFS server.
     pub fn user(&self) -> Option<&Arc<User>> {
         match &self.caller {
             Caller::User { user, .. } => Some(user),
-            Caller::Local => None,
+            Caller::Local | Caller::Provider(_) => None,
         }
     }
 
@@ -86,14 +129,14 @@ impl Actor {
     pub fn key_id(&self) -> Option<&str> {
         match &self.caller {
             Caller::User { key, .. } => key.as_deref(),
-            Caller::Local => None,
+            Caller::Local | Caller::Provider(_) => None,
         }
     }
 
     pub fn session_id(&self) -> Option<&str> {
         match &self.caller {
-            Caller::User { session, .. } => Some(session),
-            Caller::Local => None,
+            Caller::User { session, .. } => session.as_deref(),
+            Caller::Local | Caller::Provider(_) => None,
         }
     }
 
@@ -112,6 +155,10 @@ impl Actor {
 
     pub(crate) fn own_name(&self) -> Result<&Name> {
         self.user().map(|user| &user.name).ok_or(Error::Unauthenticated)
+    }
+
+    pub(crate) fn note(&self, used: Used) {
+        self.store.activity.note(used, self.now());
     }
 
     pub(crate) fn secrets(&self) -> &Secrets {
@@ -154,15 +201,23 @@ impl Actor {
     }
 
     fn author(&self) -> Author {
-        let (name, via) = match &self.caller {
-            Caller::User { user, .. } => (user.name.to_string(), "console"),
-            Caller::Local => (String::new(), "command line"),
+        let name = match &self.caller {
+            Caller::User { user, .. } => user.name.to_string(),
+            // No user's name has a slash.
+            Caller::Provider(token) => format!("token/{}", token.name),
+            Caller::Local => String::new(),
         };
-        Author { name, via, address: self.address }
+        Author { name, via: self.via.name(), address: self.address }
     }
 
     fn check_against(&self, snapshot: &Snapshot, needs: &Needs) -> Result<()> {
-        let Caller::User { user, key, .. } = &self.caller else { return Ok(()) };
+        let (user, key) = match &self.caller {
+            Caller::User { user, key, .. } => (user, key),
+            Caller::Provider(token) if self.store.provider_token(snapshot, &token.hash).is_none() => {
+                return Err(Error::Unauthenticated);
+            }
+            Caller::Provider(_) | Caller::Local => return Ok(()),
+        };
         let is_same_user = snapshot.directory.enabled_user(&user.name).is_some_and(|current| current.id == user.id);
         if !is_same_user || key.as_ref().is_some_and(|key| snapshot.usable_key(key, self.now()).is_none()) {
             return Err(Error::Unauthenticated);
@@ -191,7 +246,15 @@ pub(crate) struct View<'a> {
 impl View<'_> {
     /// For narrowing a result to what the caller may see.
     pub fn allows(&self, needs: Needs) -> bool {
-        self.actor.check_against(&self.snapshot, &needs).is_ok()
+        self.require(&needs).is_ok()
+    }
+
+    pub fn require(&self, needs: &Needs) -> Result<()> {
+        self.actor.check_against(&self.snapshot, needs)
+    }
+
+    pub fn configured_provider_token(&self) -> Option<&Arc<ProviderToken>> {
+        self.actor.store.configured_token.get()
     }
 
     /// Whether the caller may perform `action` on all that it applies to.

@@ -27,6 +27,17 @@ pub(crate) fn line(field: &'static str, text: &str) -> Result<String> {
     }
 }
 
+/// An id that another system has chosen. It is kept exactly, so what would need trimming is refused.
+pub(crate) fn identifier(field: &'static str, text: &str) -> Result<String> {
+    // PostgreSQL cannot index much more.
+    const MAX_BYTES: usize = 2048;
+    if text.is_empty() || text.len() > MAX_BYTES || text.trim() != text || text.contains(char::is_control) {
+        let message = format!("{field} needs 1 to {MAX_BYTES} bytes, without control characters or outer spaces");
+        return Err(Error::invalid(field, message));
+    }
+    Ok(text.to_owned())
+}
+
 /// PostgreSQL fails, rather than find nothing, when asked for text with a NUL in it. No token has a space either.
 pub(crate) fn token_to_find(text: &str) -> String {
     text.replace('\0', " ")

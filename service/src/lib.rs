@@ -4,10 +4,12 @@
 //! `Actor::read` or `Actor::write`, and both take what it [`needs`]; a write is committed with its audit entry.
 
 mod actor;
+mod api_sign_in;
 mod audit;
 mod error;
 mod guard;
 mod input;
+mod key_guesses;
 pub mod needs;
 mod operations;
 mod rehearsal;
@@ -22,7 +24,8 @@ use std::{
     time::{SystemTime, UNIX_EPOCH},
 };
 
-pub use actor::{Actor, Client};
+pub use actor::{Actor, Client, Via};
+pub use api_sign_in::LoginToken;
 pub use audit::{AuditEntry, chain::Verification};
 pub use error::{Error, OpenError, Refusal, Result};
 pub use operations::*;
@@ -30,7 +33,7 @@ pub use rehearsal::Rehearsal;
 pub use reports::{AuditFormat, rfc_3339};
 pub use secrets::{MIN_PASSWORD_CHARACTERS, SecretKey, random_token};
 pub use sign_in::{SESSION_IDLE_SECONDS, SESSION_LIFETIME_SECONDS, SignIn};
-pub use store::{AccessKey, Database, KeyStatus};
+pub use store::{AccessKey, Database, KeyStatus, ProviderToken};
 use weir_model::Timestamp;
 
 pub const MINUTE: i64 = 60;
@@ -85,7 +88,13 @@ impl Service {
         self.store.sweep().await
     }
 
+    /// Writes down which keys and provider tokens the APIs have seen since the last call.
+    pub async fn save_activity(&self) -> Result<()> {
+        self.store.activity.save(&self.store.database, self.now()).await
+    }
+
     pub async fn close(&self) -> Result<()> {
+        self.save_activity().await?;
         Ok(self.store.database.close_by_ref().await?)
     }
 }

@@ -37,6 +37,11 @@ single_action! {
     delete_user: "auth:DeleteUser" on arn::user;
     disable_user: "auth:DeleteUser" on arn::user;
 
+    check_access: "auth:CheckAccess" on arn::user;
+    link_principal: "auth:CreateUserExternalPrincipal" on arn::user;
+    unlink_principal: "auth:DeleteUserExternalPrincipal" on arn::user;
+    read_principal: "auth:ReadExternalPrincipal" on arn::external_principal;
+
     list_keys: "auth:ListCredentials" on arn::user;
     read_key: "auth:ReadCredentials" on arn::user;
     create_key: "auth:CreateCredentials" on arn::user;
@@ -83,6 +88,15 @@ pub(crate) fn grant_any_access() -> Needs {
 
 pub fn manage_repositories() -> Needs {
     one("auth:ManageRepositories", "*")
+}
+
+pub fn manage_provider_tokens() -> Needs {
+    one("auth:ManageProviderTokens", "*")
+}
+
+/// Whoever holds a provider token can give anyone any access.
+pub fn create_provider_token() -> Needs {
+    manage_provider_tokens().and(grant_any_access())
 }
 
 /// Enabling brings back keys and access, so being able to create users is not enough.

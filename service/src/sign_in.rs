@@ -4,11 +4,11 @@ use sea_orm::{
     ActiveModelTrait, ColumnTrait, Condition, ConnectionTrait, EntityTrait, IntoActiveModel, QueryFilter,
     sea_query::Expr,
 };
-use secrecy::{ExposeSecret, SecretString};
+use secrecy::SecretString;
 use weir_model::{Name, Timestamp};
 
 use crate::{
-    Actor, Client, DAY, Error, HOUR, MINUTE, Result, Service,
+    Actor, Client, DAY, Error, HOUR, MINUTE, Result, Service, Via,
     audit::{Author, Entry},
     input,
     secrets::{Secrets, are_equal, random_token},
@@ -22,7 +22,7 @@ use crate::{
 pub const SESSION_IDLE_SECONDS: i64 = 8 * HOUR;
 pub const SESSION_LIFETIME_SECONDS: i64 = 7 * DAY;
 /// Activity is written down at most this often.
-const ACTIVITY_STEP_SECONDS: i64 = MINUTE;
+pub(crate) const ACTIVITY_STEP_SECONDS: i64 = MINUTE;
 
 #[derive(Debug)]
 pub struct SignIn {
@@ -65,25 +65,35 @@ impl Service {
     }
 
     pub async fn sign_in_with_key(&self, id: &str, secret: &SecretString, client: &Client) -> Result<SignIn> {
-        let store = &self.store;
+        self.open_key_session(id, secret, client, Via::Console).await
+    }
+
+    pub(crate) async fn open_key_session(
+        &self,
+        id: &str,
+        secret: &SecretString,
+        client: &Client,
+        via: Via,
+    ) -> Result<SignIn> {
+        let (store, author) = (&self.store, |name: &str| Author { via: via.name(), ..client.as_author(name) });
         let attempt =
             Attempt::count(&store.database, &store.secrets, &[Bucket::KeysFromAddress(client.address)], self.now())
                 .await?;
         let snapshot = store.latest_snapshot().await?;
         let key = match snapshot.usable_key(id, self.now()) {
             Some(key)
-                if are_equal(store.secrets.unseal(&key.sealed_secret, id)?.expose_secret(), secret.expose_secret()) =>
+                if key.has_secret(&store.secrets, secret)? =>
             {
                 key
             }
             _ => {
                 let owner = snapshot.key(id).map(|key| key.user.clone());
-                return Err(store.refuse_sign_in(client.as_author(""), owner, Some(id)).await);
+                return Err(store.refuse_sign_in(author(""), owner, Some(id)).await);
             }
         };
         attempt.forgive().await?;
 
-        let write = store.begin(client.as_author(&key.user)).await?;
+        let write = store.begin(author(&key.user)).await?;
         if write.usable_key(id, write.now).is_none_or(|current| current.sealed_secret != key.sealed_secret) {
             return Err(Error::WrongCredentials);
         }
@@ -115,7 +125,7 @@ impl Service {
 
 impl Client {
     pub(crate) fn as_author(&self, name: &str) -> Author {
-        Author { name: name.to_owned(), via: "console", address: Some(self.address) }
+        Author { name: name.to_owned(), via: Via::Console.name(), address: Some(self.address) }
     }
 }
 

@@ -17,9 +17,9 @@ use crate::{
     store::tables::sign_in_attempts::{Column, Entity, Model},
 };
 
-const WINDOW_SECONDS: i64 = 10 * MINUTE;
+pub(crate) const WINDOW_SECONDS: i64 = 10 * MINUTE;
 const NARROW_LIMIT: i64 = 10;
-const WIDE_LIMIT: i64 = 50;
+pub(crate) const WIDE_LIMIT: i64 = 50;
 
 pub(crate) enum Bucket<'a> {
     Address(IpAddr),

@@ -20,6 +20,33 @@ pub enum Verdict {
     DisabledUser,
 }
 
+impl Verdict {
+    pub fn of(decision: &Decision, directory: &Directory, user: &str) -> Self {
+        match decision {
+            Decision::Allowed(_) => Self::Allowed,
+            Decision::Denied(_) => Self::Denied,
+            Decision::NotGranted => Self::NotGranted,
+            Decision::UnreadableAddress => Self::UnreadableAddress,
+            Decision::NoSuchUser if directory.users().get(user).is_some() => Self::DisabledUser,
+            Decision::NoSuchUser => Self::UnknownUser,
+        }
+    }
+
+    /// Names no group and no policy.
+    pub fn sentence(self, user: &str, request: &Request) -> String {
+        let [who, action, resource] = [user, request.action, request.resource].map(excerpt);
+        let why = match self {
+            Self::Allowed => return format!("{who} may perform {action} on {resource}."),
+            Self::Denied => "a statement denies it",
+            Self::NotGranted => "no statement allows it",
+            Self::UnreadableAddress => "the request's address cannot be read, and a condition tests it",
+            Self::UnknownUser => "there is no such user",
+            Self::DisabledUser => "the user is disabled",
+        };
+        format!("{who} may not perform {action} on {resource}: {why}.")
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 pub struct Explanation {
     pub verdict: Verdict,
@@ -34,28 +61,22 @@ pub struct Explanation {
 }
 
 pub fn explain(directory: &Directory, user: &str, request: &Request) -> Explanation {
-    let [who, action, resource] = [user, request.action, request.resource].map(excerpt);
     let name = directory.users().get(user).map(|user| &user.name);
     let paths = |reasons: &[Reason], predicate| reasons.iter().filter_map(|one| Path::of(one, predicate)).collect();
     let alone = |wanted: fn(&Decision) -> bool| {
         name.map(|name| statements_deciding_alone(directory, name, request, wanted)).unwrap_or_default()
     };
-    let (verdict, why, deciding) = match directory.decide(user, request) {
-        Decision::Allowed(allows) => (Verdict::Allowed, "", paths(&allows, "allows it")),
-        Decision::Denied(denies) => (Verdict::Denied, "a statement denies it", paths(&denies, "denies it")),
-        Decision::NotGranted => (Verdict::NotGranted, "no statement allows it", Vec::new()),
-        Decision::UnreadableAddress => (
-            Verdict::UnreadableAddress,
-            "the request's address cannot be read, and a condition tests it",
-            paths(&alone(|decision| *decision == Decision::UnreadableAddress), "tests the address"),
-        ),
-        Decision::NoSuchUser if name.is_some() => (Verdict::DisabledUser, "the user is disabled", Vec::new()),
-        Decision::NoSuchUser => (Verdict::UnknownUser, "there is no such user", Vec::new()),
+    let decision = directory.decide(user, request);
+    let verdict = Verdict::of(&decision, directory, user);
+    let deciding = match decision {
+        Decision::Allowed(allows) => paths(&allows, "allows it"),
+        Decision::Denied(denies) => paths(&denies, "denies it"),
+        Decision::UnreadableAddress => {
+            paths(&alone(|decision| *decision == Decision::UnreadableAddress), "tests the address")
+        }
+        Decision::NotGranted | Decision::NoSuchUser => Vec::new(),
     };
-    let sentence = match verdict {
-        Verdict::Allowed => format!("{who} may perform {action} on {resource}."),
-        _ => format!("{who} may not perform {action} on {resource}: {why}."),
-    };
+    let sentence = verdict.sentence(user, request);
     let overridden = match verdict {
         Verdict::Denied => paths(&alone(|decision| decision.is_allowed()), "allows it, but a deny always wins"),
         _ => Vec::new(),

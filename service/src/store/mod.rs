@@ -1,32 +1,41 @@
 //! The database is the truth, and decisions come from a snapshot of it in memory.
 
+mod activity;
 mod open;
+mod provider;
 mod rows;
 mod snapshot;
 pub(crate) mod tables;
 mod write;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+pub(crate) use activity::{Activity, Used};
 use arc_swap::ArcSwap;
 pub use open::Database;
+pub use provider::ProviderToken;
+pub(crate) use provider::{Identity, ProviderState, ProviderStep};
 use sea_orm::{
     ColumnTrait, ConnectionTrait, DatabaseConnection, DbBackend, EntityTrait, IsolationLevel, QueryFilter,
     TransactionTrait,
 };
 pub use snapshot::{AccessKey, KeyStatus};
 pub(crate) use snapshot::{Snapshot, Step};
-use tables::{cookies, links, sessions, sign_in_attempts};
+use tables::{claimed_tokens, cookies, links, sessions, sign_in_attempts};
 use tokio::sync::Mutex;
 use weir_model::Timestamp;
 pub(crate) use write::Write;
 
-use crate::{Clock, Error, OpenError, Result, Settings, secrets::Secrets, sign_in::is_live};
+use crate::{Clock, Error, OpenError, Result, Settings, key_guesses::KeyGuesses, secrets::Secrets, sign_in::is_live};
 
 pub(crate) struct Store {
     pub database: DatabaseConnection,
     pub secrets: Secrets,
     pub guards_escalation: bool,
+    pub activity: Activity,
+    pub key_guesses: KeyGuesses,
+    /// The provider token in this process's settings.
+    pub configured_token: OnceLock<Arc<ProviderToken>>,
     clock: Clock,
     snapshot: ArcSwap<Snapshot>,
     /// Held by whoever may replace the snapshot.
@@ -43,8 +52,17 @@ impl Store {
             _ = database.close().await;
             return Err(refusal);
         }
-        let store =
-            Self { database, secrets, guards_escalation, clock, snapshot: ArcSwap::default(), turn: Mutex::new(()) };
+        let store = Self {
+            database,
+            secrets,
+            guards_escalation,
+            activity: Activity::default(),
+            key_guesses: KeyGuesses::default(),
+            configured_token: OnceLock::new(),
+            clock,
+            snapshot: ArcSwap::default(),
+            turn: Mutex::new(()),
+        };
         store.catch_up().await?;
         Ok(store)
     }
@@ -55,6 +73,14 @@ impl Store {
 
     pub fn snapshot(&self) -> Arc<Snapshot> {
         self.snapshot.load_full()
+    }
+
+    pub fn provider_token<'a>(&'a self, snapshot: &'a Snapshot, hash: &str) -> Option<&'a Arc<ProviderToken>> {
+        self.configured_token
+            .get()
+            .into_iter()
+            .chain(snapshot.provider.tokens.values())
+            .find(|token| token.hash == hash)
     }
 
     /// For judging credentials, which another process may have made or taken away a moment ago.
@@ -94,6 +120,7 @@ impl Store {
         sessions::Entity::delete_many().filter(is_live(now).not()).exec(database).await?;
         cookies::Entity::delete_many().filter(cookies::Column::ExpiresAt.lte(now)).exec(database).await?;
         links::Entity::delete_many().filter(links::Column::ExpiresAt.lte(now)).exec(database).await?;
+        claimed_tokens::Entity::delete_many().filter(claimed_tokens::Column::ExpiresAt.lte(now)).exec(database).await?;
         sign_in_attempts::Entity::delete_many()
             .filter(sign_in_attempts::Column::ResetsAt.lte(now))
             .exec(database)

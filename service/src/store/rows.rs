@@ -3,7 +3,7 @@
 use std::{fmt::Display, sync::Arc};
 
 use sea_orm::{
-    ActiveModelTrait, DatabaseTransaction, EntityTrait, IntoActiveModel, Iterable, PrimaryKeyToColumn,
+    ActiveModelTrait, ConnectionTrait, DatabaseTransaction, EntityTrait, IntoActiveModel, Iterable, PrimaryKeyToColumn,
     sea_query::OnConflict,
 };
 use weir_model::{
@@ -12,7 +12,7 @@ use weir_model::{
     policy,
 };
 
-use super::{AccessKey, Snapshot, Step, tables::*};
+use super::{AccessKey, ProviderState, Snapshot, Step, tables::*};
 use crate::{Error, Result, secrets::PasswordHash};
 
 pub(super) async fn save(transaction: &DatabaseTransaction, step: &Step) -> Result<()> {
@@ -27,6 +27,7 @@ pub(super) async fn save(transaction: &DatabaseTransaction, step: &Step) -> Resu
             let row = passwords::Model { user_name: user.to_string(), hash: hash.0.to_string() };
             upsert(transaction, row.into_active_model(), [passwords::Column::Hash]).await
         }
+        Step::Provider(step) => step.save(transaction).await,
     }
 }
 
@@ -68,8 +69,8 @@ async fn save_change(transaction: &DatabaseTransaction, change: &Change) -> Resu
     }
 }
 
-async fn upsert<Row: ActiveModelTrait + Send>(
-    transaction: &DatabaseTransaction,
+pub(super) async fn upsert<Row: ActiveModelTrait + Send>(
+    connection: &impl ConnectionTrait,
     row: Row,
     updated: impl IntoIterator<Item = <Row::Entity as EntityTrait>::Column>,
 ) -> Result<()>
@@ -78,7 +79,7 @@ where
 {
     let key = <Row::Entity as EntityTrait>::PrimaryKey::iter().map(PrimaryKeyToColumn::into_column);
     let on_conflict = OnConflict::columns(key).update_columns(updated).to_owned();
-    Row::Entity::insert(row).on_conflict(on_conflict).exec_without_returning(transaction).await?;
+    Row::Entity::insert(row).on_conflict(on_conflict).exec_without_returning(connection).await?;
     Ok(())
 }
 
@@ -134,6 +135,7 @@ pub(super) async fn load(transaction: &DatabaseTransaction, revision: i64, now: 
     for row in passwords::Entity::find().all(transaction).await? {
         snapshot.apply(&Step::PutPassword(name(&row.user_name)?, PasswordHash(row.hash.into())));
     }
+    snapshot.provider = ProviderState::load(transaction).await?;
     snapshot.revision = revision;
     let administrator = snapshot.administrators(now).next().cloned();
     snapshot.administrator = administrator;
@@ -144,7 +146,7 @@ fn damaged<Cause: Display>(row: &str) -> impl Fn(Cause) -> Error {
     move |cause| Error::internal(format!("the stored row “{row}” is damaged: {cause}"))
 }
 
-fn name(text: &str) -> Result<Name> {
+pub(super) fn name(text: &str) -> Result<Name> {
     Name::new(text).map_err(damaged(text))
 }
 

@@ -3,13 +3,18 @@
 use std::sync::Arc;
 
 use imbl::{HashMap, OrdMap, OrdSet};
+use secrecy::{ExposeSecret, SecretString};
 use serde::Serialize;
 use weir_model::{
     Directory, Name, Timestamp,
     directory::{Change, Group, Holder, Policy, User},
 };
 
-use crate::{Error, Result, secrets::PasswordHash};
+use super::{ProviderState, ProviderStep};
+use crate::{
+    Error, Result,
+    secrets::{PasswordHash, Secrets, are_equal},
+};
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 pub struct AccessKey {
@@ -31,6 +36,10 @@ pub enum KeyStatus {
 }
 
 impl AccessKey {
+    pub(crate) fn has_secret(&self, secrets: &Secrets, given: &SecretString) -> Result<bool> {
+        Ok(are_equal(secrets.unseal(&self.sealed_secret, &self.id)?.expose_secret(), given.expose_secret()))
+    }
+
     pub fn status(&self, now: Timestamp) -> KeyStatus {
         if self.expires_at.is_some_and(|expiry| expiry <= now) {
             KeyStatus::Expired
@@ -49,6 +58,7 @@ pub(crate) enum Step {
     PutKey(Arc<AccessKey>),
     RemoveKey(Arc<AccessKey>),
     PutPassword(Name, PasswordHash),
+    Provider(ProviderStep),
 }
 
 impl From<Change> for Step {
@@ -63,6 +73,7 @@ pub(crate) struct Snapshot {
     pub directory: Directory,
     /// Someone who could administer access at this revision. Checking them first spares most writes a search.
     pub administrator: Option<Name>,
+    pub provider: ProviderState,
     keys: HashMap<String, Arc<AccessKey>>,
     key_ids_by_user: OrdMap<Name, OrdSet<String>>,
     passwords: HashMap<Name, PasswordHash>,
@@ -74,6 +85,7 @@ impl Snapshot {
             Step::Directory(change) => {
                 if let Change::RemoveUser(name) = change {
                     self.passwords.remove(name);
+                    self.provider.forget_user(name);
                     for id in &self.key_ids_by_user.remove(name).unwrap_or_default() {
                         self.keys.remove(id);
                     }
@@ -89,6 +101,7 @@ impl Snapshot {
                 self.keys.remove(&key.id);
             }
             Step::PutPassword(user, hash) => _ = self.passwords.insert(user.clone(), hash.clone()),
+            Step::Provider(step) => self.provider.apply(step),
         }
     }
 

@@ -58,6 +58,16 @@ table!(cookies = "cookies", key { id_hash: String } data: String, expires_at: i6
 
 table!(sign_in_attempts = "sign_in_attempts", key { bucket: String } count: i64, resets_at: i64);
 
+table!(provider_tokens = "provider_tokens", key { name: String } token_hash: String, created_at: i64);
+
+table!(provider_calls = "provider_calls", key { token_name: String } at: i64);
+
+table!(identities = "identities", key { user_name: String } source: String, external_id: String, sealed_password: String);
+
+table!(external_principals = "external_principals", key { id: String } user_name: String);
+
+table!(claimed_tokens = "claimed_tokens", key { id_hash: String } expires_at: i64);
+
 table!(audit_log = "audit_log", key { id: i64 }
     at: i64, actor: String, via: String, address: Option<String>, action: String, target_kind: String, target: String,
     before: Option<String>, after: Option<String>, concerns: String, hash: String);

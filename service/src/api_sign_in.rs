@@ -1,0 +1,69 @@
+//! Turning the credentials of an API request into a caller. Keys and provider tokens are judged from memory alone.
+
+use std::{net::IpAddr, sync::Arc};
+
+use secrecy::{ExposeSecret, SecretString};
+use weir_model::{Name, Timestamp};
+
+use crate::{
+    Actor, CONFIGURED_TOKEN, Client, Error, Provider, ProviderToken, Result, SESSION_IDLE_SECONDS, Service, Via,
+    secrets::{are_equal, hash_token},
+    store::Used,
+};
+
+/// A bearer token for lakeFS's API. It stands for a session, and so ends with its key.
+#[derive(Debug)]
+pub struct LoginToken {
+    pub token: SecretString,
+    pub expires_at: Timestamp,
+}
+
+impl Service {
+    pub fn authenticate_key(&self, id: &str, secret: &SecretString, address: IpAddr, via: Via) -> Result<Actor> {
+        let (store, snapshot, now) = (&self.store, self.store.snapshot(), self.now());
+        let key = snapshot.usable_key(id, now).ok_or(Error::WrongCredentials)?;
+        store.key_guesses.judge(id, address, key.has_secret(&store.secrets, secret)?, now)?;
+        store.activity.note(Used::Key { id: key.id.clone(), user: key.user.clone() }, now);
+        Ok(Actor::with_key(store, snapshot.user(&key.user)?, id, via, address))
+    }
+
+    pub async fn create_login_token(&self, id: &str, secret: &SecretString, client: &Client) -> Result<LoginToken> {
+        let session = self.open_key_session(id, secret, client, Via::LakeFsApi).await?.session_id;
+        // No longer than an unused session lasts, so that the time is one that a client can count on.
+        let expires_at = self.now() + SESSION_IDLE_SECONDS;
+        Ok(LoginToken { token: self.login_token(&session, expires_at).into(), expires_at })
+    }
+
+    pub async fn authenticate_login_token(&self, token: &SecretString, client: &Client) -> Result<Actor> {
+        let read = || {
+            let mut parts = token.expose_secret().split('.');
+            let (session, expires_at) = (parts.next()?, parts.next()?.parse().ok()?);
+            let is_genuine = are_equal(token.expose_secret(), &self.login_token(session, expires_at));
+            (is_genuine && self.now() < expires_at).then_some(session)
+        };
+        Ok(self.resume(read().ok_or(Error::WrongCredentials)?, client).await?.through(Via::LakeFsApi))
+    }
+
+    /// A session's id is shown in the console, so it is the keyed hash that makes this a secret.
+    fn login_token(&self, session: &str, expires_at: Timestamp) -> String {
+        format!("{session}.{expires_at}.{}", self.store.secrets.tag("login token", &[session, &expires_at.to_string()]))
+    }
+
+    /// Accepts `token` on the provider API for as long as this process runs, beside the tokens in the store.
+    pub fn configure_provider_token(&self, token: &SecretString) -> Result<()> {
+        if token.expose_secret().is_empty() || !token.expose_secret().bytes().all(|byte| byte.is_ascii_graphic()) {
+            return Err(Error::invalid("token", "a provider token must be ASCII text without spaces"));
+        }
+        let name = Name::new(CONFIGURED_TOKEN).map_err(Error::internal)?;
+        let token = ProviderToken { name, created_at: None, hash: hash_token(token.expose_secret()) };
+        self.store.configured_token.set(Arc::new(token)).map_err(|_| Error::internal("a provider token is already set"))
+    }
+
+    pub fn authenticate_provider(&self, token: &SecretString, address: IpAddr) -> Result<Provider> {
+        let (store, snapshot) = (&self.store, self.store.snapshot());
+        let token =
+            store.provider_token(&snapshot, &hash_token(token.expose_secret())).ok_or(Error::WrongCredentials)?;
+        store.activity.note(Used::ProviderToken(token.name.clone()), self.now());
+        Ok(Provider::new(Actor::with_provider_token(store, token.clone(), address)))
+    }
+}

@@ -1,0 +1,119 @@
+//! Policies as lakeFS sees them: without descriptions, and with a group's ACL as one more policy.
+
+use std::sync::Arc;
+
+use imbl::OrdMap;
+use weir_model::{
+    Holding, Level, Name, Source, Statement, Timestamp,
+    acl::POLICY_PREFIX,
+    directory::{Group, Holder, Policy},
+    paging::{ListQuery, Page, Sorted},
+    policy::StatementDraft,
+};
+
+use super::PolicyInput;
+use crate::{Actor, Error, Result, needs};
+
+#[derive(Debug, Clone)]
+pub enum LakeFsPolicy {
+    Stored(Arc<Policy>),
+    AclOf(Arc<Group>),
+}
+
+impl LakeFsPolicy {
+    fn acl_of(group: &Arc<Group>) -> Option<Self> {
+        group.acl.is_some().then(|| Self::AclOf(group.clone()))
+    }
+
+    pub fn name(&self) -> String {
+        match self {
+            Self::Stored(policy) => policy.name.to_string(),
+            Self::AclOf(group) => format!("{POLICY_PREFIX}{}", group.name),
+        }
+    }
+
+    pub fn statements(&self) -> &[Statement] {
+        match self {
+            Self::Stored(policy) => &policy.statements,
+            Self::AclOf(group) => group.acl.as_ref().map_or(&[], |acl| acl.statements()),
+        }
+    }
+
+    pub fn level(&self) -> Option<Level> {
+        match self {
+            Self::Stored(_) => None,
+            Self::AclOf(group) => group.acl.as_ref().map(|acl| acl.level()),
+        }
+    }
+
+    pub fn created_at(&self) -> Timestamp {
+        match self {
+            Self::Stored(policy) => policy.created_at,
+            Self::AclOf(group) => group.created_at,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum PolicySet<'a> {
+    OfUser(&'a str),
+    /// A user's own and those of their groups, each once.
+    Effective(&'a str),
+    OfGroup(&'a str),
+}
+
+impl Actor {
+    pub fn lakefs_policy(&self, name: &str) -> Result<LakeFsPolicy> {
+        let view = self.read(needs::read_policy(name))?;
+        match name.strip_prefix(POLICY_PREFIX) {
+            Some(group) => view
+                .directory
+                .groups()
+                .get(group)
+                .and_then(LakeFsPolicy::acl_of)
+                .ok_or_else(|| Error::not_found("policy", name)),
+            None => view.policy(name).map(LakeFsPolicy::Stored),
+        }
+    }
+
+    pub fn list_lakefs_policies(&self, set: PolicySet, query: &ListQuery) -> Result<Page<LakeFsPolicy>> {
+        let view = self.read(match set {
+            PolicySet::OfUser(user) | PolicySet::Effective(user) => needs::read_user(user),
+            PolicySet::OfGroup(group) => needs::read_group(group),
+        })?;
+        let directory = &view.directory;
+        let stored = |name: &Name| directory.policies().get(name).cloned().map(LakeFsPolicy::Stored);
+        let attached = |holder: Holder| directory.policies_of(&holder).iter().filter_map(stored);
+        let policies: Vec<_> = match set {
+            PolicySet::OfUser(user) => attached(Holder::User(view.user(user)?.name.clone())).collect(),
+            // What the evaluator reads, so that lakeFS decides on the same statements.
+            PolicySet::Effective(user) => {
+                let policy = |holding: Holding| match holding.source {
+                    Source::Policy(name) => stored(name),
+                    Source::Acl(_) => LakeFsPolicy::acl_of(directory.groups().get(holding.group?)?),
+                };
+                directory.holdings(&view.user(user)?.name).filter_map(policy).collect()
+            }
+            PolicySet::OfGroup(name) => {
+                let group = view.group(name)?;
+                let acl = LakeFsPolicy::acl_of(&group).filter(|_| view.allows(needs::read_acl(name)));
+                attached(Holder::Group(group.name.clone())).chain(acl).collect()
+            }
+        };
+        let policies: OrdMap<String, LakeFsPolicy> = policies.into_iter().map(|one| (one.name(), one)).collect();
+        Ok(policies.page(query, |name, search| search.finds(name)).filter_map(|name| policies.get(name).cloned()))
+    }
+
+    /// Keeps the policy's description, of which lakeFS's clients know nothing.
+    pub async fn replace_statements(&self, name: &str, statements: Vec<StatementDraft>) -> Result<Arc<Policy>> {
+        let mut current = self.read(needs::update_policy(name))?.policy(name)?;
+        let mut input = PolicyInput { description: String::new(), statements };
+        loop {
+            input.description.clone_from(&current.description);
+            match self.update_policy(name, &input, Some(current.revision)).await {
+                Err(Error::StalePolicy(newer)) => current = newer,
+                outcome => return outcome,
+            }
+        }
+    }
+}
