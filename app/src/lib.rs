@@ -16,4 +16,4 @@ mod ui;
 mod web;
 
 #[cfg(feature = "ssr")]
-pub use web::{Route, Site, paths, router, routes};
+pub use web::{Route, Site, log_cause, paths, router, routes, status_of};

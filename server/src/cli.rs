@@ -1,6 +1,9 @@
 //! The command line. Secrets are never flags, since other users of a machine can read those.
 
-use std::{net::SocketAddr, path::PathBuf};
+use std::{
+    net::{IpAddr, SocketAddr},
+    path::PathBuf,
+};
 
 use clap::{ArgAction, Args, Parser, Subcommand, builder::BoolishValueParser};
 use ipnet::IpNet;
@@ -15,7 +18,20 @@ Variables without a flag (each secret one also as NAME_FILE, naming a file that 
   WEIR_ADMIN_USER               The first administrator of an empty store, with one or both of:
   WEIR_ADMIN_PASSWORD             a password
   WEIR_ADMIN_ACCESS_KEY_ID        an access key, with WEIR_ADMIN_SECRET_ACCESS_KEY
+  WEIR_PROVIDER_TOKEN           A bearer token for lakeFS, beside those made on the Connect page
   WEIR_LOG                      error, warn, info (the default), debug or trace";
+
+const CHECK_HELP: &str = "\
+It reads the store directly, so give it the server's store settings. The server may be running.
+Exit status: 0 allowed, 1 refused, 2 an error.
+
+Example:
+  weir check ann fs:ReadObject arn:lakefs:fs:::repository/sales/object/q1.csv";
+
+const COMPLETIONS_HELP: &str = "\
+Examples:
+  weir completions bash > ~/.local/share/bash-completion/completions/weir
+  weir completions fish > ~/.config/fish/completions/weir.fish";
 
 /// A self-hosted access-control server with a web console.
 #[derive(Parser)]
@@ -30,6 +46,9 @@ pub enum Command {
     /// Run the server
     #[command(after_help = VARIABLES_HELP)]
     Serve(Serve),
+    /// Decide whether a user may perform an action on a resource
+    #[command(after_help = CHECK_HELP)]
+    Check(Check),
     /// Act on the store directly, without signing in
     #[command(subcommand)]
     Admin(Admin),
@@ -39,6 +58,9 @@ pub enum Command {
     /// Work with the audit log
     #[command(subcommand)]
     Audit(Audit),
+    /// Print a script that completes weir's commands in a shell
+    #[command(after_help = COMPLETIONS_HELP)]
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Subcommand)]
@@ -96,6 +118,24 @@ pub struct Serve {
     /// Serve a throw-away store with a sample organisation
     #[arg(long, conflicts_with_all = ["data_dir", "database_url"])]
     pub demo: bool,
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// The user's name
+    pub user: String,
+    /// One action, such as fs:ReadObject
+    pub action: String,
+    /// An ARN such as arn:lakefs:fs:::repository/sales, or * for what concerns no single resource
+    pub resource: String,
+    /// Where the request comes from. Without it, every condition on SourceIp is false
+    #[arg(long, value_name = "ADDRESS")]
+    pub source_ip: Option<IpAddr>,
+    /// Print the decision as JSON
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub store: Store,
 }
 
 #[derive(Args)]

@@ -12,13 +12,14 @@ use crate::{cli::Cli, text_file};
 pub const LOG: &str = "WEIR_LOG";
 pub const SECRET_KEY: &str = "WEIR_SECRET_KEY";
 pub const DATABASE_URL: &str = "WEIR_DATABASE_URL";
+pub const PROVIDER_TOKEN: &str = weir_service::CONFIGURED_TOKEN;
 const ADMIN_USER: &str = "WEIR_ADMIN_USER";
 const ADMIN_PASSWORD: &str = "WEIR_ADMIN_PASSWORD";
 const ADMIN_KEY_ID: &str = "WEIR_ADMIN_ACCESS_KEY_ID";
 const ADMIN_KEY_SECRET: &str = "WEIR_ADMIN_SECRET_ACCESS_KEY";
 
 const PLAIN: [&str; 2] = [LOG, ADMIN_USER];
-const SECRET: [&str; 5] = [SECRET_KEY, DATABASE_URL, ADMIN_PASSWORD, ADMIN_KEY_ID, ADMIN_KEY_SECRET];
+const SECRET: [&str; 6] = [SECRET_KEY, DATABASE_URL, PROVIDER_TOKEN, ADMIN_PASSWORD, ADMIN_KEY_ID, ADMIN_KEY_SECRET];
 
 /// An empty variable counts as unset, as container tools often leave them so.
 pub fn plain(name: &str) -> Result<Option<String>> {

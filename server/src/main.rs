@@ -1,5 +1,6 @@
 //! The `weir` binary: the command line, and the HTTP server around the console.
 
+mod api;
 mod assets;
 mod cli;
 mod commands;
@@ -34,6 +35,11 @@ async fn run(command: Command) -> anyhow::Result<bool> {
     environment::warn_of_unknown_variables();
     match command {
         Command::Serve(options) => commands::serve::run(options).await.map(|()| true),
+        Command::Check(options) => commands::check::run(options).await,
+        Command::Completions { shell } => {
+            commands::completions::run(shell);
+            Ok(true)
+        }
         Command::Admin(Admin::Recover(options)) => commands::recover::run(options).await.map(|()| true),
         Command::Policy(Policy::Diff { old, new, json }) => commands::policy::diff(&old, &new, json),
         Command::Policy(Policy::Lint { file, strict, json }) => commands::policy::lint(&file, strict, json),

@@ -81,7 +81,8 @@ impl Service {
             caller: Caller::Local,
             via: Via::CommandLine,
             address: None,
-            context: Context::default(),rehearsal: None,
+            context: Context::default(),
+            rehearsal: None,
         }
     }
 }
@@ -101,7 +102,14 @@ impl Actor {
     }
 
     fn remote(store: &Arc<Store>, caller: Caller, via: Via, address: IpAddr) -> Self {
-        Self { store: store.clone(), caller, via, address: Some(address), context: Context::from_address(address), rehearsal: None }
+        Self {
+            store: store.clone(),
+            caller,
+            via,
+            address: Some(address),
+            context: Context::from_address(address),
+            rehearsal: None,
+        }
     }
 
     pub(crate) fn through(self, via: Via) -> Self {

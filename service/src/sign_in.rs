@@ -81,11 +81,7 @@ impl Service {
                 .await?;
         let snapshot = store.latest_snapshot().await?;
         let key = match snapshot.usable_key(id, self.now()) {
-            Some(key)
-                if key.has_secret(&store.secrets, secret)? =>
-            {
-                key
-            }
+            Some(key) if key.has_secret(&store.secrets, secret)? => key,
             _ => {
                 let owner = snapshot.key(id).map(|key| key.user.clone());
                 return Err(store.refuse_sign_in(author(""), owner, Some(id)).await);

@@ -129,7 +129,7 @@ async fn run<T>(
     };
     let outcome = match (handler(given).await, handlers.show) {
         (Err(error), Some(show)) if request.is_submitted && !matches!(error, Error::Unauthenticated) => {
-            log(&error);
+            log_cause(&error);
             request.error.get_or_init(|| error);
             show(given).await
         }
@@ -149,7 +149,7 @@ async fn finish(request: &Request, actor: Option<&Actor>, session: &Session, out
             Redirect::to(&paths::with_query("/login", [("back", if here == "/" { "" } else { &here })])).into_response()
         }
         error => {
-            log(&error);
+            log_cause(&error);
             let actor = actor.filter(|_| !matches!(error, Error::Unauthenticated));
             page_response(request, actor, status_of(&error), errors::for_error(request, &error), None)
         }
@@ -221,7 +221,7 @@ pub fn status_of(error: &Error) -> StatusCode {
     }
 }
 
-fn log(error: &Error) {
+pub fn log_cause(error: &Error) {
     if let Some(cause) = std::error::Error::source(error) {
         tracing::error!(%cause, "a request failed");
     }

@@ -8,12 +8,12 @@ mod reply;
 mod request;
 mod routes;
 
-pub use dispatch::router;
+pub(crate) use cookies::Theme;
+pub use dispatch::{log_cause, router, status_of};
 pub use fields::Fields;
 pub use reply::{Layout, Page, Reply};
 pub use request::{Request, Visit};
 pub use routes::{Route, routes};
-pub(crate) use {cookies::Theme, dispatch::status_of};
 
 /// What the console needs to know of the server around it.
 #[derive(Debug, Clone)]

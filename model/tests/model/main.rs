@@ -7,6 +7,7 @@ mod generators;
 mod laws;
 mod lint;
 mod names;
+mod operations;
 mod paging;
 mod patterns;
 mod reach;

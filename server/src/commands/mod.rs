@@ -1,6 +1,8 @@
 //! The commands, one a file.
 
 pub mod audit;
+pub mod check;
+pub mod completions;
 pub mod policy;
 pub mod recover;
 pub mod serve;

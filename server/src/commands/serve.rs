@@ -19,6 +19,7 @@ use crate::{
 };
 
 const FOLLOW_EVERY: Duration = Duration::from_millis(250);
+const SAVE_ACTIVITY_EVERY: Duration = Duration::from_secs(1);
 const SWEEP_EVERY: Duration = Duration::from_secs(600);
 
 pub async fn run(options: Serve) -> Result<()> {
@@ -40,6 +41,9 @@ pub async fn run(options: Serve) -> Result<()> {
             service
         }
     };
+    if let Some(token) = environment::secret(environment::PROVIDER_TOKEN)? {
+        service.configure_provider_token(&token).context(environment::PROVIDER_TOKEN)?;
+    }
     if assets::SCRIPT.is_none() {
         say("This build has no WebAssembly, so it serves the plain console: no pickers, palette or live checks.");
     }
@@ -59,6 +63,7 @@ pub async fn run(options: Serve) -> Result<()> {
     tokio::select! {
         outcome = serving => outcome?,
         () = repeat(FOLLOW_EVERY, "follow the store", || service.catch_up()) => {}
+        () = repeat(SAVE_ACTIVITY_EVERY, "record which keys were used", || service.save_activity()) => {}
         () = repeat(SWEEP_EVERY, "delete what has expired", || service.sweep()) => {}
     }
     Ok(service.close().await?)

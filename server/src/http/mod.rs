@@ -20,7 +20,7 @@ use tower_sessions::{Expiry, SessionManagerLayer, cookie::SameSite};
 use weir_app::Site;
 use weir_service::{SESSION_LIFETIME_SECONDS, Service};
 
-use crate::{assets, cli::Networks};
+use crate::{api, assets, cli::Networks};
 
 const LONGEST_PAUSE_IN_A_BODY: Duration = Duration::from_secs(30);
 
@@ -30,6 +30,7 @@ pub fn router(service: Service, site: Site, trusted_proxies: Networks) -> Router
         .route("/healthz", get("ok\n"))
         .route("/readyz", get(readiness).with_state(service.clone()))
         .route(assets::ROUTE, get(assets::serve))
+        .merge(api::router(&service, site.public_origin.as_deref()))
         .merge(console(service, site))
         .layer(RequestBodyTimeoutLayer::new(LONGEST_PAUSE_IN_A_BODY))
         .layer(from_fn(layers::run_changes_to_their_end))

@@ -1,5 +1,5 @@
 //! The real binary on a database of its own, and a client that behaves like a browser without scripts.
-#![allow(dead_code, reason = "each test binary uses a part of this")]
+#![allow(dead_code, unused_imports, reason = "each test binary uses a part of this")]
 
 mod browser;
 #[path = "../../../service/tests/service/database.rs"]

@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod analysis;
+mod api_callers;
 mod audit;
 mod built_in_groups;
 mod database;

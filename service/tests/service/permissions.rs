@@ -4,7 +4,7 @@ use std::{collections::BTreeSet, pin::Pin};
 
 use serde_json::json;
 use weir_model::{Context, Level, Request};
-use weir_service::{Actor, Error, KeyDetails, Profile, Refusal, Result, Subject};
+use weir_service::{Actor, Error, KeyDetails, PolicySet, Profile, Refusal, Result, Subject};
 
 use crate::support::*;
 
@@ -62,6 +62,12 @@ fn operations() -> Vec<Operation> {
         actor.list_policy_versions("FSReadAll", None, 1).await => ReadPolicy "policy/FSReadAll" => "";
         actor.explain("ann", &Request { action: "fs:ReadConfig", resource: "*", context: &Context::default() })
             => ReadUser "user/ann" => "";
+        actor.decider().and_then(|decider| decider.may_ask_about("ann")) => CheckAccess "user/ann" => "";
+        actor.lakefs_policy("ACL(_-_)Read") => ReadPolicy "policy/ACL(_-_)Read" => "";
+        actor.list_lakefs_policies(PolicySet::Effective("ann"), &all()) => ReadUser "user/ann" => "";
+        actor.list_lakefs_policies(PolicySet::OfGroup("team"), &all()) => ReadGroup "group/team" => "";
+        actor.list_principals("ann", &all()) => ReadUser "user/ann" => "";
+        actor.list_provider_tokens().await => ManageProviderTokens "*" => "";
         actor.reach_csv("ann") => ReadUser "user/ann" => "";
         actor.who_can(Subject::Users, "sales", &all()).await => ListUsers "*" => "";
         actor.who_can_csv(Subject::Groups, "sales").await => ListGroups "*" => "";
@@ -88,6 +94,14 @@ fn operations() -> Vec<Operation> {
         actor.set_key_active("ann", &keys.active, false).await
             => DeleteCredentials "user/ann" => "deactivate-key user ann";
         actor.revoke_key("ann", &keys.active).await => DeleteCredentials "user/ann" => "revoke-key user ann";
+
+        actor.link_principal("ann", "role").await => CreateUserExternalPrincipal "user/ann" => "link-principal user ann";
+        actor.principal_owner("role") => ReadExternalPrincipal "externalPrincipal/role" => "";
+        actor.unlink_principal("ann", "role").await
+            => DeleteUserExternalPrincipal "user/ann" => "unlink-principal user ann";
+        actor.create_provider_token("prod").await
+            => ManageProviderTokens "*", GrantAnyAccess "*" => "create provider-token prod";
+        actor.revoke_provider_token("prod").await => ManageProviderTokens "*" => "revoke provider-token prod";
 
         actor.create_group("new", "").await => CreateGroup "group/new" => "create group new";
         actor.edit_group("new", "text").await => CreateGroup "group/new" => "edit group new";
@@ -135,7 +149,8 @@ const OPEN_TO_ANYONE_SIGNED_IN: [&str; 12] = [
 ];
 
 /// These need several permissions, or a state that the table does not build, and have tests of their own.
-const TESTED_APART: [&str; 4] = ["export_audit_log", "list_audit_entries", "policy_version", "restore_policy"];
+const TESTED_APART: [&str; 5] =
+    ["export_audit_log", "list_audit_entries", "policy_version", "replace_statements", "restore_policy"];
 
 async fn all_but_the_log(world: &World) -> impl PartialEq + std::fmt::Debug + use<> {
     let mut tables = world.database.dump().await;

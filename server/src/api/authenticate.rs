@@ -1,0 +1,66 @@
+//! Finding the caller. No API reads a cookie or sends a Basic challenge, so a browser never lends its user's rights.
+
+use std::net::IpAddr;
+
+use axum::{
+    Extension,
+    extract::{Request, State},
+    http::{
+        HeaderMap,
+        header::{AUTHORIZATION, USER_AGENT},
+    },
+    middleware::Next,
+    response::Response,
+};
+use data_encoding::BASE64;
+use secrecy::SecretString;
+use weir_service::{Client, Error};
+
+use super::{Api, Result, Server, lakefs};
+
+enum Credentials {
+    Key(String, SecretString),
+    Token(SecretString),
+}
+
+fn credentials(headers: &HeaderMap) -> Option<Credentials> {
+    let (scheme, value) = headers.get(AUTHORIZATION)?.to_str().ok()?.split_once(' ')?;
+    if scheme.eq_ignore_ascii_case("bearer") {
+        return Some(Credentials::Token(value.trim().into()));
+    }
+    let pair = BASE64.decode(value.trim().as_bytes()).ok().filter(|_| scheme.eq_ignore_ascii_case("basic"))?;
+    let (id, secret) = str::from_utf8(&pair).ok()?.split_once(':')?;
+    Some(Credentials::Key(id.to_owned(), secret.into()))
+}
+
+pub fn client(address: IpAddr, headers: &HeaderMap) -> Client {
+    let user_agent = headers.get(USER_AGENT).and_then(|value| value.to_str().ok()).unwrap_or_default();
+    Client { address, user_agent: user_agent.to_owned(), device: None }
+}
+
+pub async fn require_caller(
+    State(Server { api, service, .. }): State<Server>,
+    Extension(address): Extension<IpAddr>,
+    request: Request,
+    next: Next,
+) -> Result<Response> {
+    let (mut parts, body) = request.into_parts();
+    let actor = match (api, credentials(&parts.headers)) {
+        (Api::Provider, Some(Credentials::Token(token))) => {
+            let provider = service.authenticate_provider(&token, address)?;
+            lakefs::refuse_the_absent(&provider, &mut parts).await?;
+            let actor = provider.actor().clone();
+            parts.extensions.insert(provider);
+            actor
+        }
+        (Api::LakeFs, Some(Credentials::Token(token))) => {
+            service.authenticate_login_token(&token, &client(address, &parts.headers)).await?
+        }
+        (Api::LakeFs | Api::Decisions | Api::Weir, Some(Credentials::Key(id, secret))) => {
+            service.authenticate_key(&id, &secret, address, api.via())?
+        }
+        _ => return Err(Error::Unauthenticated.into()),
+    };
+    parts.extensions.insert(actor);
+    Ok(next.run(Request::from_parts(parts, body)).await)
+}

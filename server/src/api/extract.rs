@@ -1,0 +1,131 @@
+//! What handlers take from a request. Each of these refuses bad input with the cause.
+
+use std::net::IpAddr;
+
+use axum::{
+    Json,
+    body::Bytes,
+    extract::{self, FromRequest, FromRequestParts, RawPathParams, Request},
+    http::{StatusCode, request::Parts},
+};
+use percent_encoding::percent_decode_str;
+use serde::de::DeserializeOwned;
+use weir_model::{Name, directory::Holder, words::excerpt};
+use weir_service::{Actor, Client, Error, Provider};
+
+use super::{Api, Failure, MAX_BODY_BYTES, Result, Server, authenticate};
+
+/// Declares an extractor that needs no body.
+macro_rules! from_parts {
+    ($([$($generics:tt)+])? for $type:ty, |$parts:pat_param, $server:pat_param| $body:expr) => {
+        impl$(<$($generics)+>)? FromRequestParts<Server> for $type {
+            type Rejection = Failure;
+
+            async fn from_request_parts($parts: &mut Parts, $server: &Server) -> Result<Self> {
+                $body
+            }
+        }
+    };
+}
+
+pub struct Caller(pub Actor);
+
+from_parts!(for Caller, |parts, _| Ok(Self(parts.extensions.remove().ok_or(Error::Unauthenticated)?)));
+
+/// The caller of the provider API.
+pub struct LakeFsServer(pub Provider);
+
+from_parts!(for LakeFsServer, |parts, _| Ok(Self(parts.extensions.remove().ok_or(Error::Unauthenticated)?)));
+
+from_parts!(for Api, |_, server| Ok(server.api));
+
+/// Where the request comes from.
+pub struct Source(pub Client);
+
+from_parts!(for Source, |parts, _| {
+    let address = parts.extensions.get::<IpAddr>().ok_or_else(|| Error::internal("the request has no address"))?;
+    Ok(Self(authenticate::client(*address, &parts.headers)))
+});
+
+/// Where the client reaches Weir.
+pub struct Origin(pub String);
+
+from_parts!(for Origin, |parts, server| Ok(Self(server.origin(&parts.headers))));
+
+/// The values of the route's placeholders, in order.
+pub struct Path<const COUNT: usize>(pub [String; COUNT]);
+
+from_parts!([const COUNT: usize] for Path<COUNT>, |parts, server| {
+    let values: Vec<_> = placeholders(parts, server.api).await?.into_iter().map(|(_, value)| value).collect();
+    Ok(Self(values.try_into().map_err(|_| Error::internal("a handler does not fit its route"))?))
+});
+
+/// The `{user}` or the `{group}` with which the route starts.
+pub struct PathHolder(pub Holder);
+
+from_parts!(for PathHolder, |parts, server| {
+    let first = placeholders(parts, server.api).await?.into_iter().next();
+    let (kind, name) = first.ok_or_else(|| Error::internal("a handler does not fit its route"))?;
+    let (kind, holder): (_, fn(_) -> _) = if kind == "user" { ("user", Holder::User) } else { ("group", Holder::Group) };
+    Ok(Self(holder(Name::new(&name).map_err(|_| Error::not_found(kind, &name))?)))
+});
+
+pub async fn placeholders(parts: &mut Parts, api: Api) -> Result<Vec<(String, String)>> {
+    let not_text = || Failure::bad_request("the path is not UTF-8 text");
+    let params = RawPathParams::from_request_parts(parts, &()).await.map_err(|_| not_text())?;
+    let decode = |(name, value): (&str, &str)| {
+        let value = match api {
+            // lakeFS and lakectl encode twice and the SDKs once. No name has a “%”, so decoding again suits them all.
+            Api::Provider | Api::LakeFs => percent_decode_str(value).decode_utf8().map_err(|_| not_text())?,
+            _ => value.into(),
+        };
+        Ok((name.to_owned(), value.into_owned()))
+    };
+    params.iter().map(decode).collect()
+}
+
+pub struct Query<T>(pub T);
+
+from_parts!([T: DeserializeOwned] for Query<T>, |parts, _| {
+    percent_decode_str(parts.uri.query().unwrap_or_default())
+        .decode_utf8()
+        .map_err(|_| Failure::bad_request("the query is not UTF-8 text"))?;
+    let query = extract::Query::try_from_uri(&parts.uri).map_err(|refusal| not_valid("query", &refusal.body_text()))?;
+    Ok(Self(query.0))
+});
+
+/// A JSON body, whatever its content type says.
+pub struct Body<T>(pub T);
+
+impl<T: DeserializeOwned> FromRequest<Server> for Body<T> {
+    type Rejection = Failure;
+
+    async fn from_request(request: Request, server: &Server) -> Result<Self> {
+        let bytes = Bytes::from_request(request, server).await.map_err(|refusal| match refusal.status() {
+            status @ StatusCode::PAYLOAD_TOO_LARGE => {
+                Failure::new(status, format!("the body can be at most {} KiB", MAX_BODY_BYTES / 1024))
+            }
+            _ => Failure::bad_request("the body did not arrive whole"),
+        })?;
+        // serde would also fill a struct from a list, by position.
+        if !bytes.trim_ascii_start().starts_with(b"{") {
+            return Err(Failure::bad_request("the body must be a JSON object"));
+        }
+        Ok(Self(Json::from_bytes(&bytes).map_err(|refusal| not_valid("body", &refusal.body_text()))?.0))
+    }
+}
+
+/// axum's own words, which come before the first colon, speak of Rust types.
+fn not_valid(part: &str, rejection: &str) -> Failure {
+    let cause = rejection.split_once(": ").map_or(rejection, |(_, cause)| cause);
+    Failure::bad_request(format!("the {part} is not valid: {}", excerpt(cause)))
+}
+
+/// A cursor is the last name of a page, so what no name could be is a mistake.
+pub fn check_cursor(after: &str) -> Result<()> {
+    const MAX_BYTES: usize = 2048;
+    if after.len() > MAX_BYTES || after.contains(char::is_control) {
+        return Err(Failure::bad_request("“after” is not a cursor that this list gave out"));
+    }
+    Ok(())
+}

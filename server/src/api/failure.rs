@@ -1,0 +1,108 @@
+//! Errors, and the shape that each API gives them.
+
+use std::sync::Arc;
+
+use axum::{
+    Extension, Json,
+    extract::{Request, State},
+    http::{HeaderName, StatusCode, header},
+    middleware::Next,
+    response::{IntoResponse, Response},
+};
+use schemars::JsonSchema;
+use serde::Serialize;
+use weir_service::{Error, Refusal};
+
+use super::Api;
+
+const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+
+#[derive(Debug)]
+pub enum Failure {
+    Service(Error),
+    /// The request never reached the service.
+    Http(StatusCode, String),
+}
+
+impl Failure {
+    pub fn new(status: StatusCode, message: impl Into<String>) -> Self {
+        Self::Http(status, message.into())
+    }
+
+    pub fn bad_request(message: impl Into<String>) -> Self {
+        Self::new(StatusCode::BAD_REQUEST, message)
+    }
+
+    fn in_words(&self, api: Api) -> (StatusCode, String) {
+        let error = match self {
+            Self::Service(error) => error,
+            Self::Http(status, message) => return (*status, message.clone()),
+        };
+        let unauthorized = |message: String| (StatusCode::UNAUTHORIZED, message);
+        // lakeFS's clients expect its status and its words.
+        match (api, error) {
+            (Api::LakeFs, Error::Unauthenticated | Error::WrongCredentials) => {
+                unauthorized("error authenticating request".to_owned())
+            }
+            (Api::LakeFs, Error::Refused(Refusal { action, denied, .. })) => {
+                let verdict = if *denied { "denied permission to" } else { "not allowed to" };
+                unauthorized(format!("insufficient permissions: {verdict} {action}"))
+            }
+            (Api::LakeFs, Error::Escalation(reason)) => unauthorized(format!("insufficient permissions: {reason}")),
+            (Api::Provider, Error::Unauthenticated | Error::WrongCredentials) => {
+                unauthorized("send a provider token as “Authorization: Bearer TOKEN”".to_owned())
+            }
+            (_, Error::Unauthenticated) => {
+                unauthorized("send an access key's id and secret as Basic credentials".to_owned())
+            }
+            _ => (weir_app::status_of(error), error.to_string()),
+        }
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Service(error)
+    }
+}
+
+/// Only a carrier: [`put_in_words`] knows the API, and makes the real response.
+impl IntoResponse for Failure {
+    fn into_response(self) -> Response {
+        (StatusCode::INTERNAL_SERVER_ERROR, Extension(Arc::new(self))).into_response()
+    }
+}
+
+#[derive(Serialize, JsonSchema)]
+#[schemars(rename = "Error")]
+pub struct ErrorBody {
+    pub message: String,
+}
+
+pub async fn put_in_words(State(api): State<Api>, request: Request, next: Next) -> Response {
+    let request_id = request.headers().get(REQUEST_ID).cloned();
+    let mut response = next.run(request).await;
+    if let Some(failure) = response.extensions_mut().remove::<Arc<Failure>>() {
+        response = respond(api, &failure);
+    } else if response.status() == StatusCode::METHOD_NOT_ALLOWED {
+        response = respond(api, &Failure::new(StatusCode::METHOD_NOT_ALLOWED, "this route does not take that method"));
+    }
+    // AuthZEN asks for this echo, and it helps to trace the other APIs' calls too.
+    response.headers_mut().extend(request_id.map(|id| (REQUEST_ID, id)));
+    response
+}
+
+fn respond(api: Api, failure: &Failure) -> Response {
+    let (status, message) = failure.in_words(api);
+    let mut response = match api {
+        Api::Decisions | Api::Discovery => (status, message).into_response(),
+        Api::Provider | Api::LakeFs | Api::Weir => (status, Json(ErrorBody { message })).into_response(),
+    };
+    if let Failure::Service(error) = failure {
+        weir_app::log_cause(error);
+        if let Error::Throttled { seconds } = error {
+            response.headers_mut().insert(header::RETRY_AFTER, (*seconds).into());
+        }
+    }
+    response
+}

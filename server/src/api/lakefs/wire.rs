@@ -1,0 +1,180 @@
+//! The shapes that both of lakeFS's APIs use.
+
+use axum::{Json, extract::FromRequestParts, http::request::Parts};
+use serde::{Deserialize, Serialize};
+use weir_model::{
+    Effect, Level, Name, Statement, Timestamp,
+    paging::{ListQuery, MAX_AMOUNT, Page},
+    policy::StatementDraft,
+};
+use weir_service::{AccessKey, GroupSummary, LakeFsPolicy};
+
+use crate::api::{
+    Api, Failure, Result, Server,
+    extract::{Query, check_cursor},
+};
+
+const USUAL_AMOUNT: usize = 100;
+
+pub struct Paging {
+    pub query: ListQuery,
+    /// The lakeFS server's `amount=-1`, after which it reads no second page.
+    pub wants_all: bool,
+}
+
+impl FromRequestParts<Server> for Paging {
+    type Rejection = Failure;
+
+    async fn from_request_parts(parts: &mut Parts, server: &Server) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Asked {
+            #[serde(default)]
+            prefix: String,
+            #[serde(default)]
+            after: String,
+            amount: Option<i64>,
+        }
+
+        let Query(Asked { prefix, after, amount }) = Query::from_request_parts(parts, server).await?;
+        check_cursor(&after)?;
+        let is_provider = server.api == Api::Provider;
+        let wants_all = is_provider && amount == Some(-1);
+        let amount = match amount {
+            Some(-1 | 0) if is_provider => MAX_AMOUNT,
+            None | Some(-1 | 0) => USUAL_AMOUNT,
+            Some(amount) => usize::try_from(amount)
+                .ok()
+                .filter(|amount| *amount <= MAX_AMOUNT)
+                .ok_or_else(|| Failure::bad_request(format!("“amount” must be from -1 to {MAX_AMOUNT}")))?,
+        };
+        Ok(Self { query: ListQuery { prefix, after, amount, search: String::new() }, wants_all })
+    }
+}
+
+#[derive(Serialize)]
+pub struct List<T> {
+    pagination: Pagination,
+    results: Vec<T>,
+}
+
+#[derive(Serialize)]
+struct Pagination {
+    has_more: bool,
+    /// Empty on the last page: the lakeFS server reads on for as long as it is not.
+    next_offset: String,
+    results: usize,
+    max_per_page: usize,
+}
+
+pub type Listed<T> = Result<Json<List<T>>>;
+
+pub fn list<T, Shape>(page: Page<T>, shape: impl FnMut(T) -> Shape) -> Listed<Shape> {
+    let Page { items, next, .. } = page.map(shape);
+    let (has_more, next_offset) = (next.is_some(), next.unwrap_or_default());
+    let pagination = Pagination { has_more, next_offset, results: items.len(), max_per_page: MAX_AMOUNT };
+    Ok(Json(List { pagination, results: items }))
+}
+
+/// The id is the name, as that is the only choice that works in all of lakeFS.
+#[derive(Serialize)]
+pub struct Group {
+    id: Name,
+    name: Name,
+    description: String,
+    creation_date: Timestamp,
+}
+
+impl Group {
+    pub fn new(name: Name, description: String, creation_date: Timestamp) -> Self {
+        Self { id: name.clone(), name, description, creation_date }
+    }
+}
+
+impl From<GroupSummary> for Group {
+    fn from(group: GroupSummary) -> Self {
+        Self::new(group.name, group.description, group.created_at)
+    }
+}
+
+#[derive(Deserialize)]
+pub struct NewGroup {
+    pub id: String,
+    pub description: Option<String>,
+}
+
+#[derive(Serialize)]
+pub struct Key {
+    access_key_id: String,
+    creation_date: Timestamp,
+}
+
+impl Key {
+    pub fn of(key: &AccessKey) -> Self {
+        Self { access_key_id: key.id.clone(), creation_date: key.created_at }
+    }
+}
+
+#[derive(Serialize)]
+pub struct Policy {
+    #[serde(flatten)]
+    name: PolicyName,
+    creation_date: Timestamp,
+    statement: Vec<StatementDraft>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    acl: Option<Level>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "lowercase")]
+enum PolicyName {
+    Name(String),
+    Id(String),
+}
+
+impl Policy {
+    pub fn of(api: Api, policy: &LakeFsPolicy) -> Self {
+        Self::with(api, policy, policy.statements().iter().map(with_one_resource).collect())
+    }
+
+    /// For the lakeFS server to decide by. One before 1.54 matches no list of resources, and must not miss a deny.
+    pub fn to_enforce(policy: &LakeFsPolicy) -> Self {
+        let spelled_out = |statement: &Statement| match statement.effect() {
+            Effect::Allow => vec![with_one_resource(statement)],
+            Effect::Deny => {
+                let mut draft = statement.to_draft();
+                let resources = std::mem::take(&mut draft.resource);
+                resources
+                    .into_iter()
+                    .map(|resource| StatementDraft { resource: vec![resource], ..draft.clone() })
+                    .collect()
+            }
+        };
+        Self::with(Api::Provider, policy, policy.statements().iter().flat_map(spelled_out).collect())
+    }
+
+    fn with(api: Api, policy: &LakeFsPolicy, statement: Vec<StatementDraft>) -> Self {
+        let (name, acl) = match api {
+            Api::Provider => (PolicyName::Name(policy.name()), policy.level()),
+            _ => (PolicyName::Id(policy.name()), None),
+        };
+        Self { name, creation_date: policy.created_at(), statement, acl }
+    }
+}
+
+/// lakeFS spells several resources as a JSON list inside one string.
+fn with_one_resource(statement: &Statement) -> StatementDraft {
+    let mut draft = statement.to_draft();
+    if draft.resource.len() > 1 {
+        draft.resource = vec![serde_json::Value::from(draft.resource).to_string()];
+    }
+    draft
+}
+
+pub fn require_same_policy(in_path: &str, in_body: &str) -> Result<()> {
+    match in_path == in_body {
+        true => Ok(()),
+        false => {
+            Err(Failure::bad_request("the body names another policy than the path, and a policy cannot be renamed"))
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! The JSON APIs. Their handlers only translate: every rule is in the service.
+
+mod authenticate;
+mod authzen;
+mod extract;
+mod failure;
+mod lakefs;
+mod openapi;
+mod own;
+mod reply;
+mod route;
+
+use axum::{
+    Router,
+    extract::DefaultBodyLimit,
+    http::{HeaderMap, StatusCode, header::HOST},
+    middleware::from_fn_with_state,
+};
+use failure::Failure;
+use route::Route;
+use weir_service::{Service, Via};
+
+/// Room for the largest policy, and for a full batch of decisions.
+const MAX_BODY_BYTES: usize = 1024 * 1024;
+
+type Result<T> = std::result::Result<T, Failure>;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Api {
+    /// For a lakeFS server's `auth.api.endpoint`.
+    Provider,
+    /// lakeFS's own public API, for `lakectl` and the SDKs.
+    LakeFs,
+    /// OpenID AuthZEN.
+    Decisions,
+    /// Where an AuthZEN client finds the endpoints.
+    Discovery,
+    Weir,
+}
+
+impl Api {
+    const ALL: [Self; 5] = [Self::Provider, Self::LakeFs, Self::Decisions, Self::Discovery, Self::Weir];
+
+    fn prefix(self) -> &'static str {
+        match self {
+            Self::Provider => "/provider/v1",
+            Self::LakeFs => "/api/v1",
+            Self::Decisions => "/access/v1",
+            Self::Discovery => "/.well-known",
+            Self::Weir => "/weir/v1",
+        }
+    }
+
+    fn routes(self) -> Vec<Route> {
+        match self {
+            Self::Provider => lakefs::provider_routes(),
+            Self::LakeFs => lakefs::public_routes(),
+            Self::Decisions => authzen::routes(),
+            Self::Discovery => authzen::discovery_routes(),
+            Self::Weir => own::routes(),
+        }
+    }
+
+    fn via(self) -> Via {
+        match self {
+            Self::Provider => Via::ProviderApi,
+            Self::LakeFs => Via::LakeFsApi,
+            Self::Decisions | Self::Discovery => Via::DecisionApi,
+            Self::Weir => Via::WeirApi,
+        }
+    }
+}
+
+/// What a handler knows besides its request.
+#[derive(Clone)]
+struct Server {
+    api: Api,
+    service: Service,
+    public_origin: Option<std::sync::Arc<str>>,
+}
+
+impl Server {
+    /// Where this client reaches Weir, for addresses that it is to follow.
+    fn origin(&self, headers: &HeaderMap) -> String {
+        let host = || headers.get(HOST).and_then(|host| host.to_str().ok()).unwrap_or_default();
+        self.public_origin.as_deref().map_or_else(|| format!("http://{}", host()), str::to_owned)
+    }
+}
+
+/// Expects the caller's `IpAddr` as an extension of each request.
+pub fn router(service: &Service, public_origin: Option<&str>) -> Router {
+    Api::ALL.into_iter().fold(Router::new(), |all, api| {
+        let server = Server { api, service: service.clone(), public_origin: public_origin.map(Into::into) };
+        all.nest(api.prefix(), one_api(server))
+    })
+}
+
+fn one_api(server: Server) -> Router {
+    let add = |router: Router<Server>, Route { path, handler, is_open, .. }| match is_open {
+        true => router.route(path, handler),
+        false => {
+            router.route(path, handler.route_layer(from_fn_with_state(server.clone(), authenticate::require_caller)))
+        }
+    };
+    let routes = server.api.routes().into_iter().fold(Router::new(), add);
+    routes
+        .fallback(async || Failure::new(StatusCode::NOT_FOUND, "this API has no such route"))
+        .layer(DefaultBodyLimit::max(MAX_BODY_BYTES))
+        .layer(from_fn_with_state(server.api, failure::put_in_words))
+        .with_state(server)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::{env, fs, path::Path};
+
+    use super::*;
+
+    fn assert_checked_in(file: &str, actual: &str) {
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/api").join(file);
+        if env::var_os("UPDATE_SNAPSHOTS").is_some() {
+            fs::write(&path, actual).unwrap();
+        }
+        assert!(fs::read_to_string(&path).unwrap() == actual, "{file} is out of date: run with UPDATE_SNAPSHOTS=1");
+    }
+
+    /// The tests of the running server try every line of this file.
+    #[test]
+    fn the_list_of_routes_is_current() {
+        let lines = |api: Api| {
+            api.routes().into_iter().map(move |route| format!("{} {}{}\n", route.method, api.prefix(), route.path))
+        };
+        assert_checked_in("routes.txt", &Api::ALL.into_iter().flat_map(lines).collect::<String>());
+    }
+
+    #[test]
+    fn the_openapi_document_is_current() {
+        assert_checked_in("openapi.json", &format!("{:#}\n", openapi::document()));
+    }
+}

@@ -1,0 +1,74 @@
+use axum::{Json, response::NoContent};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use weir_model::{Acl, Timestamp};
+use weir_service::{AclEdit, GroupSummary};
+
+use super::shapes::{Added, Listed, Names, Paging, added, page, schema};
+use crate::api::{
+    Result,
+    extract::{Body, Caller, Path, PathHolder, Query},
+};
+
+#[derive(Serialize, JsonSchema)]
+pub struct Group {
+    name: String,
+    description: String,
+    /// One of the four groups named after a level, which cannot be changed.
+    fixed: bool,
+    created_at: Timestamp,
+    /// Null if it has none, and left out if the caller may not see it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "Option<schema::Acl>")]
+    acl: Option<Option<Acl>>,
+    /// How many. Null if the caller may not see them.
+    members: Option<usize>,
+    /// How many. Null if the caller may not see them.
+    policies: Option<usize>,
+}
+
+impl From<GroupSummary> for Group {
+    fn from(GroupSummary { name, description, fixed, created_at, acl, members, policies }: GroupSummary) -> Self {
+        Self { name: name.to_string(), description, fixed, created_at, acl, members, policies }
+    }
+}
+
+pub async fn list(Caller(actor): Caller, Query(paging): Query<Paging>) -> Listed<Group> {
+    page(actor.list_groups(&paging.query()?)?, Group::from)
+}
+
+pub async fn show(Caller(actor): Caller, Path([group]): Path<1>) -> Result<Json<Group>> {
+    Ok(Json(actor.group(&group)?.into()))
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct GroupEdit {
+    description: String,
+}
+
+pub async fn edit(Caller(actor): Caller, Path([group]): Path<1>, Body(edit): Body<GroupEdit>) -> Result<NoContent> {
+    actor.edit_group(&group, &edit.description).await?;
+    Ok(NoContent)
+}
+
+pub async fn remove_acl(Caller(actor): Caller, Path([group]): Path<1>) -> Result<NoContent> {
+    actor.set_acl(&group, &AclEdit { level: None, scope: None, seen: None }).await?;
+    Ok(NoContent)
+}
+
+pub async fn add_members(
+    Caller(actor): Caller,
+    Path([group]): Path<1>,
+    Body(users): Body<Names>,
+) -> Result<Json<Added>> {
+    added(&actor.add_members(&group, &users.names).await?)
+}
+
+pub async fn attach_policies(
+    Caller(actor): Caller,
+    PathHolder(group): PathHolder,
+    Body(policies): Body<Names>,
+) -> Result<Json<Added>> {
+    added(&actor.attach_policies(&group, &policies.names).await?)
+}

@@ -1,0 +1,45 @@
+use axum::{Json, response::NoContent};
+use schemars::JsonSchema;
+use serde::Serialize;
+use weir_service::RepositorySummary;
+
+use super::{
+    groups::Group,
+    shapes::{Added, Listed, Names, Paging, added, page},
+};
+use crate::api::{
+    Result,
+    extract::{Body, Caller, Path, Query},
+};
+
+#[derive(Serialize, JsonSchema)]
+pub struct Repository {
+    name: String,
+    /// False when only a scope names it.
+    known: bool,
+    /// The groups scoped to it by name, as far as the caller may read their levels.
+    groups: Vec<Group>,
+}
+
+impl From<RepositorySummary> for Repository {
+    fn from(RepositorySummary { name, known, groups }: RepositorySummary) -> Self {
+        Self { name: name.to_string(), known, groups: groups.into_iter().map(Group::from).collect() }
+    }
+}
+
+pub async fn list(Caller(actor): Caller, Query(paging): Query<Paging>) -> Listed<Repository> {
+    page(actor.list_repositories(&paging.query()?)?, Repository::from)
+}
+
+pub async fn show(Caller(actor): Caller, Path([repository]): Path<1>) -> Result<Json<Repository>> {
+    Ok(Json(actor.repository(&repository)?.into()))
+}
+
+pub async fn add(Caller(actor): Caller, Body(repositories): Body<Names>) -> Result<Json<Added>> {
+    added(&actor.add_repositories(&repositories.names).await?)
+}
+
+pub async fn forget(Caller(actor): Caller, Path([repository]): Path<1>) -> Result<NoContent> {
+    actor.forget_repository(&repository).await?;
+    Ok(NoContent)
+}

@@ -1,0 +1,16 @@
+//! The APIs and `weir check`, through the real binary.
+#![cfg(test)]
+
+mod authorize;
+mod authzen;
+mod client;
+mod command_line;
+mod credentials;
+mod every_route;
+mod hard_cases;
+mod own;
+mod provider;
+mod provider_acls;
+mod public;
+#[path = "../support/mod.rs"]
+mod support;
