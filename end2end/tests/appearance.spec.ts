@@ -27,6 +27,7 @@ const PAGES = {
     "/repositories",
     "/repositories/sales",
   ],
+  connecting: ["/connect", "/connect/decisions"],
   policies: [
     "/policies",
     "/policies/HelpDesk",

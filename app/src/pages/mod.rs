@@ -5,6 +5,7 @@ pub mod account;
 pub mod acl;
 pub mod attachments;
 pub mod audit;
+pub mod connect;
 pub mod entry;
 pub mod errors;
 pub mod groups;

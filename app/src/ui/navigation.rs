@@ -2,7 +2,8 @@
 
 use icondata_core::Icon;
 use icondata_lu::{
-    LuCircleHelp, LuCircleUser, LuDatabase, LuGrid3x3, LuHistory, LuLayoutDashboard, LuScrollText, LuUser, LuUsers,
+    LuCircleHelp, LuCircleUser, LuDatabase, LuGrid3x3, LuHistory, LuLayoutDashboard, LuPlug, LuScrollText, LuUser,
+    LuUsers,
 };
 use weir_service::{Actor, Error, Refusal, Result, needs};
 
@@ -114,11 +115,23 @@ pub static AUDIT: Section = Section {
     creation: None,
 };
 
+pub static CONNECT: Section = Section {
+    title: "Connect",
+    path: "/connect",
+    icon: LuPlug,
+    is_offered: |actor| actor.may(&needs::manage_provider_tokens()),
+    creation: Some(Creation {
+        title: "New provider token",
+        path: "/new/provider-token",
+        action: "auth:ManageProviderTokens",
+    }),
+};
+
 pub static ACCOUNT: Section =
     Section { title: "My account", path: "/account", icon: LuCircleUser, is_offered: |_| true, creation: None };
 
-pub static SECTIONS: [&Section; 9] =
-    [&OVERVIEW, &USERS, &GROUPS, &POLICIES, &REPOSITORIES, &WHY, &WHO_CAN, &AUDIT, &ACCOUNT];
+pub static SECTIONS: [&Section; 10] =
+    [&OVERVIEW, &USERS, &GROUPS, &POLICIES, &REPOSITORIES, &WHY, &WHO_CAN, &AUDIT, &CONNECT, &ACCOUNT];
 
 pub fn offered(actor: &Actor) -> impl Iterator<Item = &'static Section> {
     SECTIONS.into_iter().filter(|section| (section.is_offered)(actor))

@@ -6,8 +6,8 @@ use weir_service::Result;
 
 use super::{Reply, Request, Visit};
 use crate::pages::{
-    account, acl, attachments, audit, entry, groups, history, home, key_forms, matrix, memberships, overview, policies,
-    policy_forms, repositories, suggest, user_forms, users, who_can, why,
+    account, acl, attachments, audit, connect, entry, groups, history, home, key_forms, matrix, memberships, overview,
+    policies, policy_forms, repositories, suggest, user_forms, users, who_can, why,
 };
 
 type Handler<T> = for<'a> fn(&'a T) -> Pin<Box<dyn Future<Output = Result<Reply>> + Send + 'a>>;
@@ -136,6 +136,11 @@ pub fn routes() -> Vec<Route> {
             "/new/repository" GET repositories::add_form, POST repositories::add,
             "/repositories/{name}" GET repositories::show,
             "/repositories/{name}/forget" GET repositories::forget_form, POST repositories::forget,
+
+            "/connect" GET connect::lakefs,
+            "/connect/decisions" GET connect::decisions,
+            "/new/provider-token" GET connect::create_form, POST connect::create,
+            "/connect/tokens/{name}/revoke" GET connect::revoke_form, POST connect::revoke,
         }
     }
 }
