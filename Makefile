@@ -1,7 +1,7 @@
 # Each target first installs what it needs and this machine lacks.
 
 .DEFAULT_GOAL := help
-.PHONY: help setup run demo build dist lint test test-sqlite test-postgres test-browser setup-lint setup-test
+.PHONY: help setup run demo build dist lint test test-sqlite test-postgres test-clients test-browser setup-lint setup-test
 .NOTPARALLEL:
 
 # Fail rather than build a binary with only the plain console.
@@ -36,8 +36,10 @@ lint: setup-lint ## Check formatting and run the linters
 	cargo clippy --locked --package weir-frontend -- -D warnings
 	shellcheck .ci/run $$(find . \( -name target -o -name node_modules -o -name '.?*' \) -prune -o -name '*.sh' -print)
 	cd end2end && npm run --silent lint
+	.venv/bin/ruff check --no-cache end2end/clients
+	.venv/bin/ruff format --no-cache --check end2end/clients
 
-test: setup-test lint test-sqlite test-postgres test-browser ## Run the linters and every test
+test: setup-test lint test-sqlite test-postgres test-clients test-browser ## Run the linters and every test
 
 test-sqlite: setup ## Run the Rust tests on SQLite
 	env -u TEST_POSTGRES_URL cargo test --locked
@@ -47,6 +49,11 @@ test-postgres: setup-test ## Run the service and server tests on a throw-away Po
 		--config 'target."cfg(all())".runner = "scripts/run-database-tests.sh"'
 
 # --all-targets selects the features that the Rust tests were built with, so the dependencies are not compiled again.
+test-clients: setup-test ## Run lakefs-sdk and Schemathesis; with LAKEFS_BIN and LAKECTL_BIN, those programs too
+	cargo build --locked --all-targets
+	WEIR_BIN=$$(cd "$(TARGET_DIR)" && pwd)/debug/weir $(if $(LAKEFS_BIN),scripts/with-loopback-only.sh) \
+		.venv/bin/pytest end2end/clients $(ARGS)
+
 test-browser: setup-test ## Run Playwright against the debug binary; ARGS="..." goes to `playwright test`
 	cargo build --locked --all-targets
 	binary=$$(cd "$(TARGET_DIR)" && pwd)/debug/weir && cd end2end && WEIR_BIN=$$binary npx playwright test $(ARGS)

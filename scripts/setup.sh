@@ -7,6 +7,7 @@ source "$(dirname "$0")/common.sh"
 cd "$PROJECT"
 
 MIN_NODE=20.19
+MIN_PYTHON=3.11
 
 job=${1:-}
 [[ $job =~ ^(build|lint|test)$ ]] || die "usage: $0 build|lint|test"
@@ -65,6 +66,7 @@ set_up_linters() {
     has shellcheck || want ShellCheck shellcheck
     has node || want Node.js nodejs
     has npm || want npm npm
+    python3 -c 'import ensurepip' 2>/dev/null || want Python python3 python3-venv
 }
 
 set_up_node_modules() {
@@ -74,11 +76,24 @@ set_up_node_modules() {
     (cd end2end && npm ci --no-audit) || die "npm could not install them; the cause is above."
 }
 
+set_up_python() {
+    local requirements=end2end/clients/requirements.txt
+    cmp -s "$requirements" .venv/requirements.txt && return
+    at_least "Python $MIN_PYTHON" "$(python3 -V)" ||
+        die "the client tests need Python $MIN_PYTHON or newer, and this is $(python3 -V). Install a newer one."
+    say "Installing lakefs-sdk, Schemathesis and Ruff into .venv"
+    python3 -m venv --clear .venv
+    .venv/bin/pip install --quiet --disable-pip-version-check --requirement "$requirements" ||
+        die "pip could not install them; the cause is above."
+    cp "$requirements" .venv/requirements.txt
+}
+
 has_chromium() { [[ -n ${CHROMIUM_BIN:-} ]] || has chromium || has chromium-browser; }
 
 set_up_rust
 [[ $job == build ]] || set_up_linters
 if [[ $job == test ]]; then
+    has curl || want curl curl
     postgres_bin >/dev/null || want PostgreSQL postgresql
     has_chromium || ! has apt-get || want Chromium chromium fonts-liberation
 fi
@@ -91,6 +106,7 @@ has_wasm || { want "a WebAssembly linker" "$(debian_linker)" && install_wanted &
     die "there is still no Rust toolchain for WebAssembly. Run: rustup target add $WASM"
 
 [[ $job == build ]] || set_up_node_modules
+[[ $job == build ]] || set_up_python
 if [[ $job == test ]] && ! has_chromium; then
     say "Using Playwright's own Chromium, and downloading it if need be"
     (cd end2end && npx playwright install chromium) || die "cannot get Chromium. Install it and set CHROMIUM_BIN."
