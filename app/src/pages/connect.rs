@@ -71,12 +71,11 @@ pub async fn lakefs(visit: &Visit) -> Result<Reply> {
         let rows = tokens.into_iter().map(|token| row(visit, token));
         (create, table("Provider tokens", &["Name", "Last used", "Created"], rows))
     };
-    let about_tokens = "A token can read every key's secret and change anyone's access. Give it only to lakeFS.";
     let about_settings =
         "For lakeFS up to 1.86. It keeps Weir's answers for up to 23 seconds, so a change takes that long to reach it.";
     let content = (
         facts,
-        section("Provider tokens", about_tokens, beside_title, list),
+        section("Provider tokens", "", beside_title, list),
         section("lakeFS settings", about_settings, (), settings(visit, "YOUR_PROVIDER_TOKEN")),
     );
     frame(visit, content)
@@ -144,6 +143,7 @@ print(answer.json()["decision"])
 pub async fn create_form(visit: &Visit) -> Result<Reply> {
     visit.actor.check(&needs::create_provider_token())?;
     Sheet::panel(visit, "New provider token", CONNECT.path)
+        .with(paragraph("A token can read every key's secret and change anyone's access. Give it only to lakeFS."))
         .with(
             Field::new(visit, "name", "Name").hint("Which lakeFS server will use it. The audit log shows this.").text(),
         )

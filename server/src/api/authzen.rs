@@ -88,6 +88,7 @@ struct PartialEvaluation {
     context: Option<Facts>,
 }
 
+/// The subject, action, resource and context here are the defaults of the evaluations.
 #[derive(Deserialize, JsonSchema)]
 struct Batch {
     #[serde(flatten)]

@@ -102,6 +102,10 @@ async fn an_incomplete_or_oversized_batch_says_so() {
         .await
         .fails(400, "missing field `action`");
     ann.post("/evaluations", json!({"evaluations": vec![json!({}); 1001]})).await.fails(400, "at most 1000");
+    let mut crowded = reading("sales/object/a");
+    crowded["context"] = (0..=100).map(|key| (key.to_string(), json!(""))).collect();
+    let answer = ann.post("/evaluation", crowded).await.expect(200);
+    assert_eq!(answer["context"]["error"]["message"], "the context can have at most 100 keys");
 }
 
 #[tokio::test]

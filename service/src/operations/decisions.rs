@@ -6,6 +6,7 @@ use crate::{Actor, Error, Result, actor::View, needs};
 
 /// Matching takes up to a pattern's length times the text's, so the text is bounded too.
 const MAX_TEXT_BYTES: usize = 4096;
+const MAX_CONTEXT_KEYS: usize = 100;
 
 /// Answers questions about one revision, so that the decisions of a batch agree with each other.
 pub struct Decider<'a> {
@@ -65,6 +66,9 @@ impl Decider<'_> {
 fn check_request(Request { action, resource, context }: &Request) -> Result<()> {
     check_length("action", action)?;
     check_length("resource", resource)?;
+    if context.values().nth(MAX_CONTEXT_KEYS).is_some() {
+        return Err(Error::invalid("context", format!("the context can have at most {MAX_CONTEXT_KEYS} keys")));
+    }
     context.values().try_for_each(|value| check_length("context", value))?;
     let is_word = |text: &str| {
         !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-.".contains(&byte))

@@ -197,7 +197,7 @@ impl Provider {
         if claimed_tokens::Entity::find_by_id(&id_hash).one(write.transaction()).await?.is_some() {
             return Err(Error::invalid("token_id", "this token has already been claimed"));
         }
-        let entry = Entry::new("claim", "lakefs-token", &id_hash);
+        let entry = Entry::new("claim", "lakeFS token", &id_hash);
         claimed_tokens::Model { id_hash, expires_at }.into_active_model().insert(write.transaction()).await?;
         write.commit(entry).await
     }

@@ -63,7 +63,7 @@ impl Actor {
         let secret = format!("{PREFIX}{}", random_token()?);
         let token = Arc::new(ProviderToken { name, created_at: Some(write.now), hash: hash_token(&secret) });
         write.apply(ProviderStep::PutToken(token.clone())).await?;
-        write.commit(Entry::new("create", "provider-token", &token.name).after(&token)).await?;
+        write.commit(Entry::new("create", KIND, &token.name).after(&token)).await?;
         Ok(CreatedProviderToken { token, secret: secret.into() })
     }
 
@@ -74,6 +74,6 @@ impl Actor {
         }
         let token = write.provider.tokens.get(name).cloned().ok_or_else(|| Error::not_found(KIND, name))?;
         write.apply(ProviderStep::RemoveToken(token.name.clone())).await?;
-        write.commit(Entry::new("revoke", "provider-token", name).before(&token)).await
+        write.commit(Entry::new("revoke", KIND, name).before(&token)).await
     }
 }

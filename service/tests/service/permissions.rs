@@ -100,8 +100,8 @@ fn operations() -> Vec<Operation> {
         actor.unlink_principal("ann", "role").await
             => DeleteUserExternalPrincipal "user/ann" => "unlink-principal user ann";
         actor.create_provider_token("prod").await
-            => ManageProviderTokens "*", GrantAnyAccess "*" => "create provider-token prod";
-        actor.revoke_provider_token("prod").await => ManageProviderTokens "*" => "revoke provider-token prod";
+            => ManageProviderTokens "*", GrantAnyAccess "*" => "create provider token prod";
+        actor.revoke_provider_token("prod").await => ManageProviderTokens "*" => "revoke provider token prod";
 
         actor.create_group("new", "").await => CreateGroup "group/new" => "create group new";
         actor.edit_group("new", "text").await => CreateGroup "group/new" => "edit group new";
