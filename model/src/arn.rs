@@ -19,7 +19,7 @@ pub struct Arn<'a> {
 pub enum ArnError {
     #[error("it must be “*” or an ARN such as arn:lakefs:fs:::repository/sales")]
     Malformed,
-    #[error("its second field must be “lakefs”")]
+    #[error("its second field must be “lakefs”, or “weir” for Pachyderm, Arraylake and Weaviate")]
     ForeignPartition,
     #[error("it names no service in its third field")]
     NoService,
@@ -38,7 +38,9 @@ impl<'a> Arn<'a> {
             return Err(ArnError::Malformed);
         };
         match (service, path) {
-            _ if partition != catalog::lakefs().partition => Err(ArnError::ForeignPartition),
+            _ if partition != catalog::system(service).unwrap_or_else(catalog::lakefs).partition => {
+                Err(ArnError::ForeignPartition)
+            }
             ("", _) => Err(ArnError::NoService),
             (_, "") => Err(ArnError::NoPath),
             _ => Ok(Self { service, account, path }),
@@ -60,6 +62,8 @@ pub(crate) struct ArnPattern {
     pub account: Box<str>,
     pub path: Pattern,
     names_user: bool,
+    /// Only a final `*` crosses `/`. A role's name filters need that, and no policy can ask for it.
+    pub stays_within_names: bool,
 }
 
 impl ArnPattern {
@@ -83,8 +87,25 @@ impl ResourcePattern {
             return Err(ArnError::MisplacedVariable);
         }
         let names_user = path.contains(USER_VARIABLE);
-        let arn = ArnPattern { service: service.into(), account: account.into(), path: Pattern::new(path), names_user };
+        let arn = ArnPattern {
+            service: service.into(),
+            account: account.into(),
+            path: Pattern::new(path),
+            names_user,
+            stays_within_names: false,
+        };
         Ok(Self { text: text.into(), arn: Some(arn) })
+    }
+
+    pub(crate) fn keep_within_names(&mut self) {
+        if let Some(arn) = &mut self.arn {
+            // Otherwise it means the same either way, and so compares equal to a policy's.
+            arn.stays_within_names = arn.path.as_str().trim_end_matches('*').contains('*');
+        }
+    }
+
+    pub(crate) fn stays_within_names(&self) -> bool {
+        self.arn.as_ref().is_some_and(|arn| arn.stays_within_names)
     }
 
     pub fn as_str(&self) -> &str {
@@ -101,7 +122,10 @@ impl ResourcePattern {
         resource.is_some_and(|resource| {
             *pattern.service == *resource.service
                 && *pattern.account == *resource.account
-                && pattern.path_for(user).matches(resource.path)
+                && match pattern.stays_within_names {
+                    true => pattern.path.matches_name_by_name(resource.path),
+                    false => pattern.path_for(user).matches(resource.path),
+                }
         })
     }
 }

@@ -1,6 +1,6 @@
 //! The one function that decides: deny wins, no match refuses, and order is irrelevant.
 
-use crate::{Acl, Context, Effect, Name, Statement, arn::Arn};
+use crate::{Acl, Context, Effect, Name, Statement, arn::Arn, roles::Grant};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Request<'a> {
@@ -22,6 +22,9 @@ pub struct Holding<'a> {
 pub enum Source<'a> {
     Policy(&'a Name),
     Acl(&'a Acl),
+    Grant(&'a Grant),
+    /// The user is named as a root user in the server's settings.
+    Root,
 }
 
 /// A statement that settled a decision.

@@ -34,6 +34,7 @@ mod pattern;
 pub mod policy;
 pub mod reach;
 pub mod resource_set;
+pub mod roles;
 pub mod words;
 
 pub use acl::{Acl, Level, Scope};

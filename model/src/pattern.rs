@@ -28,6 +28,13 @@ impl Pattern {
             _ => scan(wild, rest),
         })
     }
+
+    /// As [`Self::matches`], but no wildcard except a final `*` takes in a `/`.
+    pub(crate) fn matches_name_by_name(&self, path: &str) -> bool {
+        let mut names = path.split('/');
+        self.text.split('/').all(|wanted| names.next().is_some_and(|name| scan(wanted, name)))
+            && (self.text.ends_with('*') || names.next().is_none())
+    }
 }
 
 /// Only the latest `*` is ever retried, which bounds the work by pattern length times text length.

@@ -69,13 +69,13 @@ impl ResourceSet {
         pattern.arn().is_none_or(|arn| {
             self.service.as_deref() == Some(&arn.service)
                 && arn.account.is_empty()
-                && aligns(&arn.path_for(user), &self.path, quantifier)
+                && aligns(&arn.path_for(user), &self.path, quantifier, arn.stays_within_names)
         })
     }
 }
 
 /// Walks the pattern while tracking which positions in `tokens` can have been reached.
-fn aligns(pattern: &Pattern, tokens: &[Token], quantifier: Quantifier) -> bool {
+fn aligns(pattern: &Pattern, tokens: &[Token], quantifier: Quantifier, stays_within_names: bool) -> bool {
     // To match some resource we may choose what an open token holds. To match every one, only `*` can absorb it.
     let may_choose = quantifier == Quantifier::Some;
     let with_empty_tokens_skipped = |positions: Vec<usize>| {
@@ -91,7 +91,8 @@ fn aligns(pattern: &Pattern, tokens: &[Token], quantifier: Quantifier) -> bool {
         reached
     };
     let mut positions = with_empty_tokens_skipped(vec![0]);
-    for wanted in pattern.as_str().chars() {
+    let final_stars = pattern.as_str().trim_end_matches('*').len();
+    for (offset, wanted) in pattern.as_str().char_indices() {
         let Some(&first) = positions.first() else { return false };
         let step = |position: usize| match tokens.get(position)? {
             Token::Character(found) => (wanted == '?' || wanted == *found).then_some(position + 1),
@@ -99,6 +100,14 @@ fn aligns(pattern: &Pattern, tokens: &[Token], quantifier: Quantifier) -> bool {
             Token::Rest => may_choose.then_some(position),
         };
         positions = match wanted {
+            '*' if stays_within_names && offset < final_stars => {
+                let stops = |position: &usize| match tokens.get(*position) {
+                    Some(Token::Character('/')) | None => true,
+                    Some(token) => *token == Token::Rest && !may_choose,
+                };
+                let run = |start: usize| start..=(start..).find(stops).unwrap_or(start);
+                positions.into_iter().flat_map(run).collect::<std::collections::BTreeSet<_>>().into_iter().collect()
+            }
             '*' => (first..=tokens.len()).collect(),
             _ => with_empty_tokens_skipped(positions.into_iter().filter_map(step).collect()),
         };

@@ -4,6 +4,7 @@ use std::{
     collections::{BTreeSet, HashMap, hash_map::Entry},
     hash::Hash,
     ptr,
+    sync::Arc,
 };
 
 use super::{
@@ -14,11 +15,13 @@ use super::{
 use crate::{
     Directory, Name, Statement,
     directory::{Change, Holder},
+    roles::{Grant, Grantee},
 };
 
 /// Everyone whose access `changes` can alter. The work follows their number and not the directory's size.
 pub fn affected<'a>(before: &'a Directory, after: &'a Directory, changes: &'a [Change]) -> BTreeSet<&'a Name> {
     let (mut users, mut groups, mut policies) = (BTreeSet::new(), BTreeSet::new(), BTreeSet::new());
+    let mut grantees = BTreeSet::new();
     let acl = |directory: &'a Directory, name| directory.groups().get(name).map(|group| &group.acl);
     let statements = |directory: &'a Directory, name| directory.policies().get(name).map(|policy| &policy.statements);
     for change in changes {
@@ -37,8 +40,24 @@ pub fn affected<'a>(before: &'a Directory, after: &'a Directory, changes: &'a [C
             }
             Change::PutPolicy(policy) => policies.insert(&policy.name),
             Change::RemovePolicy(policy) => policies.insert(policy),
-            Change::SetRepository { .. } => continue,
+            Change::SetMemberExpiry { user, .. } => users.insert(user),
+            Change::SetRepository { .. } | Change::SetResource { .. } => continue,
+            Change::SetSystem { .. }
+            | Change::PutRole(_)
+            | Change::RemoveRole(_)
+            | Change::PutGrant(_)
+            | Change::RemoveGrant(_) => {
+                grantees.extend(grants_touched(before, change).into_iter().map(|grant| &grant.holder));
+                continue;
+            }
         };
+    }
+    for grantee in grantees {
+        match grantee {
+            Grantee::User(user) => _ = users.insert(user),
+            Grantee::Group(group) => _ = groups.insert(group),
+            Grantee::Everyone => users.extend(before.users().iter().map(|user| &user.name)),
+        }
     }
     // A link that only `after` has was made by one of the changes, which has brought its users in already.
     for policy in policies {
@@ -47,6 +66,18 @@ pub fn affected<'a>(before: &'a Directory, after: &'a Directory, changes: &'a [C
     }
     users.extend(groups.into_iter().flat_map(|group| before.members_of(group)));
     users
+}
+
+fn grants_touched<'a>(before: &'a Directory, change: &'a Change) -> Vec<&'a Arc<Grant>> {
+    let grants = before.grants();
+    match change {
+        Change::SetSystem { name, .. } => grants.iter().filter(|grant| grant.scope.system.name == *name).collect(),
+        Change::PutRole(role) => grants.built_on(&role.id).collect(),
+        Change::RemoveRole(role) => grants.built_on(role).collect(),
+        Change::PutGrant(grant) => vec![grant],
+        Change::RemoveGrant(id) => Vec::from_iter(grants.get(id)),
+        _ => Vec::new(),
+    }
 }
 
 /// A copy of a directory shares what did not change, so a list's address tells it from the others.
@@ -60,8 +91,12 @@ impl<'a> Holdings<'a> {
     /// Whether or not `user` is enabled.
     pub fn of(directory: &'a Directory, user: &str) -> Self {
         let mut seen = BTreeSet::new();
-        let lists = directory.holdings(user).map(|holding| holding.statements);
+        let lists = directory.holdings(user).map(|holding| holding.statements).filter(|list| !list.is_empty());
         Self(lists.filter(|list| seen.insert(list.as_ptr_range().start)).collect())
+    }
+
+    pub fn only(statements: &'a [Statement]) -> Self {
+        Self(vec![statements])
     }
 
     /// Nothing for an unknown or disabled user.

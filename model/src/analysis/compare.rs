@@ -77,7 +77,7 @@ pub(super) fn for_any_of(
 }
 
 fn allow_everything() -> Option<Statement> {
-    let action = catalog::lakefs().services.iter().map(|service| format!("{service}:*")).collect();
+    let action = catalog::all().services.iter().map(|service| format!("{service}:*")).collect();
     let resource = vec!["*".to_owned()];
     Statement::new(&StatementDraft { effect: Effect::Allow, action, resource, condition: Default::default() }).ok()
 }

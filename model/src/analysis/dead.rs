@@ -34,7 +34,8 @@ fn why_dead(statement: &Statement, denies: &[&Statement], budget: &mut Budget) -
         return Some("no known action that it names is checked on its resources".to_owned());
     }
     let supplied = &catalog::lakefs().condition_keys;
-    let mut keys = statement.conditions().iter().map(|condition| condition.key());
+    let is_for_lakefs = statement.actions().iter().all(|action| catalog::system_of(action.as_str()).is_none());
+    let mut keys = statement.conditions().iter().map(|condition| condition.key()).filter(|_| is_for_lakefs);
     if let Some(key) = keys.find(|key| !supplied.iter().any(|known| known == key)) {
         return Some(format!("lakeFS never supplies the condition key “{key}”"));
     }
@@ -59,7 +60,7 @@ fn allows_nothing_known(statements: &[&Statement], budget: &mut Budget) -> bool 
 
 /// Whether `statement` matches a request that lakeFS makes, for one of the `wanted` actions.
 fn has_known_request(statement: &Statement, wanted: impl Fn(&str) -> bool) -> bool {
-    let catalog = catalog::lakefs();
+    let catalog = catalog::all();
     let named = catalog.actions.iter().filter(|action| statement.names_action(&action.name) && wanted(&action.name));
     let mut seen = BTreeSet::new();
     let kinds = named.flat_map(|action| catalog.kinds_of(action)).filter(|kind| seen.insert(&kind.name));

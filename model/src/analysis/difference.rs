@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     Context, Name,
-    catalog::{self, Access, Action, Part},
+    catalog::{self, Access, Action, Catalog, Part},
     words,
 };
 
@@ -129,8 +129,7 @@ fn items<'a>(finding: &'a Finding) -> Vec<Item<'a>> {
     };
     match &finding.subject {
         Subject::Known { actions, kind } => {
-            let is_usual =
-                |action| catalog::lakefs().kinds_of(action).next().is_some_and(|usual| ptr::eq(usual, *kind));
+            let is_usual = |action| catalog::all().kinds_of(action).next().is_some_and(|usual| ptr::eq(usual, *kind));
             actions.iter().map(|action| item(Deed::Known(&action.name), &action.name, !is_usual(action))).collect()
         }
         Subject::Foreign { pattern, action } => vec![item(Deed::Foreign(pattern), action, false)],
@@ -143,7 +142,9 @@ fn phrase(items: &[Item], places: &[&Place]) -> Option<Difference> {
     let actions: Vec<String> = items.iter().map(|item| item.deed.name().to_owned()).collect();
     let place = places.first()?;
     let what = match deed {
-        Deed::Known(_) => known_actions(&actions, place),
+        Deed::Known(_) => {
+            words::list(catalog::each().filter_map(|catalog| known_actions(catalog, &actions, place)), "and")
+        }
         Deed::Foreign(_) => format!("use {}", short_list(&actions)),
         Deed::Unusual(_) => format!("make requests that no catalog describes, such as {action}"),
     };
@@ -174,15 +175,18 @@ fn is_about_data(finding: &Finding) -> bool {
 }
 
 /// Says a whole class of actions, such as "read data", where it can.
-fn known_actions(names: &[String], place: &Place) -> String {
-    let catalog = catalog::lakefs();
+fn known_actions(catalog: &Catalog, names: &[String], place: &Place) -> Option<String> {
     let is_possible = |action: &&Action| {
         !matches!(place, Place::Repository(_)) || catalog.kinds_of(action).any(|kind| kind.is_in_repository())
     };
     let (mut present, absent): (Vec<&Action>, Vec<&Action>) =
         catalog.actions.iter().filter(is_possible).partition(|action| names.contains(&action.name));
+    // Elsewhere the place tells the system.
+    let is_system_untold = *place == Place::Everywhere && catalog::system(&catalog.name).is_some();
+    let system = if is_system_untold { format!(" in {}", catalog.title) } else { String::new() };
+    present.first()?;
     if absent.is_empty() {
-        return "do everything".to_owned();
+        return Some(format!("do everything{system}"));
     }
     let mut phrases = Vec::new();
     for access in Access::ALL {
@@ -193,5 +197,5 @@ fn known_actions(names: &[String], place: &Place) -> String {
         }
     }
     phrases.extend(words::phrases(&present));
-    words::list(phrases, "and")
+    Some(words::list(phrases, "and") + &system)
 }

@@ -17,12 +17,15 @@ use super::{
     engine::Side,
 };
 use crate::{
-    Directory, Effect, Name, Statement,
+    Directory, Effect, Name, Statement, Timestamp,
     arn::{self, Arn, USER_VARIABLE},
     catalog,
     directory::Change,
     policy::StatementDraft,
 };
+
+/// What moving the directory on to one more moment costs.
+const STEPS_PER_MOMENT: usize = 20_000;
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, thiserror::Error)]
 #[serde(rename_all = "snake_case")]
@@ -52,6 +55,45 @@ pub fn check_change(
     changes: &[Change],
     budget: &mut Budget,
 ) -> Result<(), Refusal> {
+    let users = affected(before, after, changes).into_iter().chain([caller]).collect();
+    let moments = before.expiries_of(&users).into_iter().chain(after.expiries_of(&users)).collect();
+    let (mut before, mut after) = (before.clone(), after.clone());
+    now_and_at(moments, budget, |moment, budget| {
+        if let Some(moment) = moment {
+            before.lapse(moment);
+            after.lapse(moment);
+        }
+        check_change_once(caller, &before, &after, changes, budget)
+    })
+}
+
+/// Access that ends must not be turned into access that lasts, so a check is repeated after each expiry.
+fn now_and_at(
+    moments: BTreeSet<Timestamp>,
+    budget: &mut Budget,
+    mut check: impl FnMut(Option<Timestamp>, &mut Budget) -> Result<(), Refusal>,
+) -> Result<(), Refusal> {
+    check(None, budget)?;
+    for moment in moments {
+        budget.spend(STEPS_PER_MOMENT).map_err(Refusal::CannotTell)?;
+        check(Some(moment), budget).map_err(|refusal| match refusal {
+            Refusal::Lacks(lacking) => {
+                let message = format!("once a grant or a membership has expired, {}", lacking.message);
+                Refusal::Lacks(Box::new(Escalation { message, ..*lacking }))
+            }
+            other => other,
+        })?;
+    }
+    Ok(())
+}
+
+fn check_change_once(
+    caller: &Name,
+    before: &Directory,
+    after: &Directory,
+    changes: &[Change],
+    budget: &mut Budget,
+) -> Result<(), Refusal> {
     let people = affected(before, after, changes).into_iter().filter_map(|name| {
         let user = after.users().get(name)?;
         let carries_on =
@@ -64,8 +106,23 @@ pub fn check_change(
 
 /// Whether `caller` holds all that `user` does, enabled or not, and so may make a key or a password for them.
 pub fn check_takeover(caller: &Name, user: &Name, directory: &Directory, budget: &mut Budget) -> Result<(), Refusal> {
-    let person = Person { name: user, giving: Holdings::of(directory, user), baseline: Holdings::default() };
-    check(caller, directory, vec![person], "that user holds", budget)
+    let mut later = directory.clone();
+    now_and_at(directory.expiries_of(&BTreeSet::from([caller, user])), budget, |moment, budget| {
+        moment.map(|moment| later.lapse(moment));
+        let person = Person { name: user, giving: Holdings::of(&later, user), baseline: Holdings::default() };
+        check(caller, &later, vec![person], "that user holds", budget)
+    })
+}
+
+/// Whether `caller` holds all that the `statements` of a role allow, whether or not anybody has that role.
+pub fn check_statements(
+    caller: &Name,
+    statements: &[Statement],
+    directory: &Directory,
+    budget: &mut Budget,
+) -> Result<(), Refusal> {
+    let person = Person { name: caller, giving: Holdings::only(statements), baseline: Holdings::default() };
+    check(caller, directory, vec![person], "the role would have", budget)
 }
 
 fn check(

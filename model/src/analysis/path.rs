@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::{Holding, Name, Reason, Source, Statement};
+use crate::{Holding, Name, Reason, Source, Statement, roles::Grant};
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 pub struct Route {
@@ -19,6 +19,9 @@ pub enum Origin {
     Policy(Name),
     /// The group's ACL in words, such as "Read on sales".
     Acl(String),
+    Grant(Grant),
+    /// The server's settings name the user as a root user.
+    Root,
 }
 
 impl Route {
@@ -26,6 +29,8 @@ impl Route {
         let origin = match holding.source {
             Source::Policy(name) => Origin::Policy(name.clone()),
             Source::Acl(acl) => Origin::Acl(acl.to_string()),
+            Source::Grant(grant) => Origin::Grant(grant.clone()),
+            Source::Root => Origin::Root,
         };
         Self { group: holding.group.cloned(), origin }
     }
@@ -37,6 +42,11 @@ impl fmt::Display for Route {
         match &self.origin {
             Origin::Policy(name) => write!(formatter, "policy “{name}”")?,
             Origin::Acl(words) => write!(formatter, "the ACL “{words}”")?,
+            Origin::Root => return formatter.write_str("the setting that names root users"),
+            Origin::Grant(grant) if self.group.is_none() => {
+                return write!(formatter, "the grant “{grant}” to {}", grant.holder.words());
+            }
+            Origin::Grant(grant) => write!(formatter, "the grant “{grant}”")?,
         }
         match &self.group {
             Some(group) => write!(formatter, " through group “{group}”"),

@@ -9,12 +9,12 @@ use super::{
     engine::{Glob, accepts, are_compatible, stem_and_rest},
 };
 use crate::{
-    Directory, Effect, Holding, Name, RepositoryName, Source, Statement,
+    Directory, Effect, Holding, Name, RepositoryName, Statement,
     arn::{Arn, USER_VARIABLE},
     catalog::{self, Access, Action, REPOSITORY},
-    directory::Holder,
     reach::{Abilities, Coverage, Rules},
     resource_set::ResourceSet,
+    roles::Grantee,
     words,
 };
 
@@ -54,7 +54,7 @@ impl Target {
 
     /// One resource, taken literally, with the actions that are checked on its kind. `None` if it is of no known kind.
     pub fn resource(resource: &str) -> Option<Self> {
-        let (catalog, arn) = (catalog::lakefs(), Arn::parse(resource).ok());
+        let (catalog, arn) = (catalog::all(), Arn::parse(resource).ok());
         // The evaluator ignores the region.
         let without_region =
             resource.splitn(6, ':').enumerate().map(|(index, field)| if index == 3 { "" } else { field });
@@ -163,6 +163,22 @@ impl<'a> Audience<'a> {
                 groups.insert(&group.name);
             }
         }
+        let grants = directory.grants();
+        for grant in grants.iter().filter(|grant| allows_something(grants.statements_of(grant))) {
+            match &grant.holder {
+                Grantee::User(user) => _ = direct_holders.insert(user),
+                Grantee::Group(group) => _ = groups.insert(group),
+                Grantee::Everyone => direct_holders.extend(directory.users().iter().map(|user| &user.name)),
+            }
+        }
+        for root in directory.roots() {
+            if directory.holdings(root).any(|holding| allows_something(holding.statements)) {
+                direct_holders.insert(root);
+            }
+        }
+        if target.checks.iter().all(|(action, _)| directory.is_switched_off(&action.name)) {
+            (groups, direct_holders) = Default::default();
+        }
         Self { directory, target, concerning, groups, direct_holders }
     }
 
@@ -170,7 +186,7 @@ impl<'a> Audience<'a> {
     pub fn groups(&self) -> impl Iterator<Item = Reacher> {
         self.groups.iter().filter_map(|&group| {
             let abilities = matrix_cell(self.directory, group, self.target);
-            self.reacher(group, ANY_USER, abilities, group_holdings(self.directory, group))
+            self.reacher(group, ANY_USER, abilities, self.directory.holdings_of_group(group).collect())
         })
     }
 
@@ -217,16 +233,7 @@ pub fn matrix_row(directory: &Directory, group: &Name, targets: &[Target]) -> Ve
 
 fn matrix_cell(directory: &Directory, group: &Name, target: &Target) -> Vec<Ability> {
     let Ok(member) = Name::new(SOME_MEMBER) else { return Vec::new() };
-    target.abilities(&member, group_holdings(directory, group).into_iter().flat_map(|holding| holding.statements))
-}
-
-fn group_holdings<'a>(directory: &'a Directory, name: &'a Name) -> Vec<Holding<'a>> {
-    let holding = |source, statements| Holding { group: Some(name), source, statements };
-    let acl = directory.groups().get(name).and_then(|group| group.acl.as_ref());
-    let policies =
-        directory.policies_of(&Holder::Group(name.clone())).iter().filter_map(|one| directory.policies().get(one));
-    let acl = acl.map(|acl| holding(Source::Acl(acl), acl.statements()));
-    acl.into_iter().chain(policies.map(|policy| holding(Source::Policy(&policy.name), &policy.statements))).collect()
+    target.abilities(&member, directory.holdings_of_group(group).flat_map(|holding| holding.statements))
 }
 
 fn names_user(statement: &Statement) -> bool {

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::{Acl, Name, Statement, Timestamp, arn, paging::Search};
+use crate::{Acl, Name, Statement, Timestamp, arn, paging::Search, roles::Resource};
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 pub struct User {
@@ -15,6 +15,15 @@ pub struct User {
     pub email: String,
     pub disabled: bool,
     pub created_at: Timestamp,
+    /// `None` for a person.
+    pub service_account: Option<ServiceAccount>,
+}
+
+/// A program's account, which has keys but no password and no way into the console.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct ServiceAccount {
+    /// The one organization in which it can hold grants, and whose administrators manage it.
+    pub organization: Option<Resource>,
 }
 
 impl User {

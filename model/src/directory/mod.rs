@@ -1,17 +1,26 @@
 //! Who exists and what they hold. Built on persistent collections, so a copy to try a change on costs almost nothing.
 
 mod entries;
+mod expiry;
+mod grants;
+mod holdings;
+mod organizations;
 mod registry;
 mod relation;
 
 use std::sync::Arc;
 
-pub use entries::{Group, Holder, Policy, User};
-use imbl::OrdSet;
+pub use entries::{Group, Holder, Policy, ServiceAccount, User};
+use expiry::{Expiries, Link};
+pub use grants::Grants;
+use imbl::{OrdMap, OrdSet};
 pub use registry::Registry;
 use relation::Relation;
 
-use crate::{Decision, Holding, Name, RepositoryName, Request, Source, Statement, evaluate, reach};
+use crate::{
+    Name, RepositoryName, Timestamp,
+    roles::{Grant, Resource, Role},
+};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Directory {
@@ -23,6 +32,12 @@ pub struct Directory {
     user_policies: Relation,
     group_policies: Relation,
     group_scopes: Relation<RepositoryName>,
+    /// Whether each system is on. One that has never been on is missing.
+    systems: OrdMap<&'static str, bool>,
+    known_resources: OrdSet<Resource>,
+    grants: Grants,
+    expiries: Expiries,
+    roots: OrdSet<Name>,
 }
 
 /// One step of a write. Removing something also removes every link to it.
@@ -34,9 +49,38 @@ pub enum Change {
     RemoveGroup(Name),
     PutPolicy(Arc<Policy>),
     RemovePolicy(Name),
-    SetMember { group: Name, user: Name, present: bool },
-    SetAttached { holder: Holder, policy: Name, present: bool },
-    SetRepository { name: RepositoryName, present: bool },
+    SetMember {
+        group: Name,
+        user: Name,
+        present: bool,
+    },
+    SetAttached {
+        holder: Holder,
+        policy: Name,
+        present: bool,
+    },
+    SetRepository {
+        name: RepositoryName,
+        present: bool,
+    },
+    /// For someone who is a member. Setting the membership itself makes it lasting again.
+    SetMemberExpiry {
+        group: Name,
+        user: Name,
+        expires_at: Option<Timestamp>,
+    },
+    SetSystem {
+        name: &'static str,
+        enabled: bool,
+    },
+    SetResource {
+        resource: Resource,
+        present: bool,
+    },
+    PutRole(Arc<Role>),
+    RemoveRole(Name),
+    PutGrant(Arc<Grant>),
+    RemoveGrant(Arc<str>),
 }
 
 impl Directory {
@@ -45,7 +89,10 @@ impl Directory {
             Change::PutUser(user) => self.users.put(&user.name, user.clone()),
             Change::RemoveUser(name) => {
                 self.users.remove(name);
-                self.group_members.remove_right(name);
+                for group in &self.groups_of(name).clone() {
+                    self.set_member(group, name, false);
+                }
+                self.remove_grants(self.grants.to_user(name).cloned().collect());
                 self.user_policies.remove_left(name);
             }
             Change::PutGroup(group) => {
@@ -57,7 +104,10 @@ impl Directory {
             }
             Change::RemoveGroup(name) => {
                 self.groups.remove(name);
-                self.group_members.remove_left(name);
+                for user in &self.members_of(name).clone() {
+                    self.set_member(name, user, false);
+                }
+                self.remove_grants(self.grants.to_group(name).cloned().collect());
                 self.group_policies.remove_left(name);
                 self.group_scopes.remove_left(name);
             }
@@ -67,7 +117,23 @@ impl Directory {
                 self.user_policies.remove_right(name);
                 self.group_policies.remove_right(name);
             }
-            Change::SetMember { group, user, present } => self.group_members.set(group, user, *present),
+            Change::SetMember { group, user, present } => self.set_member(group, user, *present),
+            Change::SetMemberExpiry { group, user, expires_at } => {
+                self.expiries.set(Link::Member { group: group.clone(), user: user.clone() }, *expires_at);
+            }
+            Change::SetSystem { name, enabled } => _ = self.systems.insert(name, *enabled),
+            Change::SetResource { resource, present: true } => _ = self.known_resources.insert(resource.clone()),
+            Change::SetResource { resource, present: false } => _ = self.known_resources.remove(resource),
+            Change::PutRole(role) => self.grants.put_role(role),
+            Change::RemoveRole(id) => {
+                self.remove_grants(self.grants.of_role(id).cloned().collect());
+                self.grants.remove_role(id);
+            }
+            Change::PutGrant(grant) => {
+                self.grants.put(grant);
+                self.expiries.set(Link::Grant(grant.id.clone()), grant.expires_at);
+            }
+            Change::RemoveGrant(id) => self.remove_grants(self.grants.get(id).into_iter().cloned().collect()),
             Change::SetAttached { holder, policy, present } => match holder {
                 Holder::User(user) => self.user_policies.set(user, policy, *present),
                 Holder::Group(group) => self.group_policies.set(group, policy, *present),
@@ -75,6 +141,47 @@ impl Directory {
             Change::SetRepository { name, present: true } => _ = self.known_repositories.insert(name.clone()),
             Change::SetRepository { name, present: false } => _ = self.known_repositories.remove(name),
         }
+    }
+
+    fn set_member(&mut self, group: &Name, user: &Name, present: bool) {
+        self.group_members.set(group, user, present);
+        self.expiries.set(Link::Member { group: group.clone(), user: user.clone() }, None);
+    }
+
+    fn remove_grants(&mut self, grants: Vec<Arc<Grant>>) {
+        for grant in grants {
+            self.grants.remove(&grant.id);
+            self.expiries.set(Link::Grant(grant.id.clone()), None);
+        }
+    }
+
+    /// Root users come from a process's settings, and are not stored.
+    pub fn set_roots(&mut self, names: &[Name]) {
+        self.roots = names.iter().cloned().collect();
+    }
+
+    pub fn is_root(&self, user: &str) -> bool {
+        self.roots.contains(user)
+    }
+
+    pub fn roots(&self) -> impl Iterator<Item = &Name> {
+        self.roots.iter().filter(|name| self.users.get(name).is_some())
+    }
+
+    pub fn is_on(&self, system: &str) -> bool {
+        self.systems.get(system) == Some(&true)
+    }
+
+    pub fn has_been_on(&self, system: &str) -> bool {
+        self.systems.contains_key(system)
+    }
+
+    pub fn grants(&self) -> &Grants {
+        &self.grants
+    }
+
+    pub fn known_resources(&self) -> &OrdSet<Resource> {
+        &self.known_resources
     }
 
     pub fn users(&self) -> &Registry<User> {
@@ -130,62 +237,5 @@ impl Directory {
 
     pub fn enabled_user(&self, name: &str) -> Option<&Arc<User>> {
         self.users.get(name).filter(|user| !user.disabled)
-    }
-
-    /// Everything `user` holds, directly and through groups. A policy that arrives by two paths appears twice.
-    pub fn holdings<'a>(&'a self, user: &str) -> impl Iterator<Item = Holding<'a>> + use<'a> {
-        let attached = move |policies: &'a OrdSet<Name>, group| {
-            policies.iter().filter_map(|name| self.policies.get(name)).map(move |policy| Holding {
-                group,
-                source: Source::Policy(&policy.name),
-                statements: &policy.statements,
-            })
-        };
-        let through_groups =
-            self.groups_of(user).iter().filter_map(|name| self.groups.get(name)).flat_map(move |group| {
-                let via = Some(&group.name);
-                let acl = group.acl.iter().map(move |acl| Holding {
-                    group: via,
-                    source: Source::Acl(acl),
-                    statements: acl.statements(),
-                });
-                acl.chain(attached(self.group_policies.by_left.get(&group.name), via))
-            });
-        attached(self.user_policies.by_left.get(user), None).chain(through_groups)
-    }
-
-    pub fn statements_of<'a>(&'a self, user: &str) -> impl Iterator<Item = &'a Statement> + use<'a> {
-        self.holdings(user).flat_map(|holding| holding.statements)
-    }
-
-    pub fn decide(&self, user: &str, request: &Request) -> Decision<'_> {
-        match self.enabled_user(user) {
-            Some(user) => evaluate(&user.name, self.holdings(&user.name), request),
-            None => Decision::NoSuchUser,
-        }
-    }
-
-    /// Whether `user` is enabled and may perform every `auth:` action.
-    pub fn is_administrator(&self, user: &str) -> bool {
-        self.enabled_user(user)
-            .is_some_and(|user| reach::administers_access(&user.name, self.statements_of(&user.name)))
-    }
-
-    /// Everyone who [is an administrator](Self::is_administrator). One may appear more than once.
-    pub fn administrators(&self) -> impl Iterator<Item = &Name> {
-        // Looking only at the holders of one telling action spares a pass over all users.
-        self.holders_of("auth:AttachPolicy").filter(|user| self.is_administrator(user))
-    }
-
-    /// Everyone who holds a statement that names `action`. One may appear more than once.
-    pub fn holders_of(&self, action: &'static str) -> impl Iterator<Item = &Name> {
-        let could_help = move |statements: &[Statement]| statements.iter().any(|one| one.names_action(action));
-        let policies = || self.policies.iter().filter(move |policy| could_help(&policy.statements));
-        let by_acl =
-            self.groups.iter().filter(move |group| group.acl.as_ref().is_some_and(|acl| could_help(acl.statements())));
-        let groups =
-            policies().flat_map(|policy| self.groups_holding(&policy.name)).chain(by_acl.map(|group| &group.name));
-        let direct = policies().flat_map(|policy| self.users_holding(&policy.name));
-        groups.flat_map(|group| self.members_of(group)).chain(direct)
     }
 }

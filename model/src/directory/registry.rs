@@ -47,12 +47,12 @@ impl<T> Registry<T> {
         names.filter_map(|name| self.get(name))
     }
 
-    pub(super) fn put(&mut self, name: &Name, entry: Arc<T>) {
+    pub(crate) fn put(&mut self, name: &Name, entry: Arc<T>) {
         self.by_folded_name.insert(fold_case(name).into(), name.clone());
         self.entries.insert(name.clone(), entry);
     }
 
-    pub(super) fn remove(&mut self, name: &Name) {
+    pub(crate) fn remove(&mut self, name: &Name) {
         if self.entries.remove(name).is_some() {
             self.by_folded_name.remove(fold_case(name).as_str());
         }

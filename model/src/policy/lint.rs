@@ -91,15 +91,15 @@ pub(super) fn kinds_touched(resources: &[ResourcePattern]) -> BTreeSet<&'static 
         let set = ResourceSet::of(kind);
         resources.iter().any(|resource| set.is_touched_by(resource, ANY_USER))
     };
-    catalog::lakefs().kinds.iter().filter(is_touched).map(|kind| kind.name.as_str()).collect()
+    catalog::all().kinds.iter().filter(is_touched).map(|kind| kind.name.as_str()).collect()
 }
 
 pub(super) fn applies_to(action: &Action, kinds: &BTreeSet<&str>) -> bool {
-    catalog::lakefs().kinds_of(action).any(|kind| kinds.contains(kind.name.as_str()))
+    catalog::all().kinds_of(action).any(|kind| kinds.contains(kind.name.as_str()))
 }
 
 fn check_action(pattern: &Pattern, kinds: &BTreeSet<&str>) -> Option<String> {
-    let (catalog, text) = (catalog::lakefs(), pattern.as_str());
+    let (catalog, text) = (catalog::all(), pattern.as_str());
     let actions: Vec<_> = catalog.actions_matching(pattern).collect();
     let Some(first) = actions.first() else {
         let nearest = nearest(text, catalog.actions.iter().map(|action| &action.name));

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize, Serializer};
 use super::{Conditions, StatementDraft};
 use crate::{
     Context, Pattern,
-    arn::{ArnError, ResourcePattern},
+    arn::{Arn, ArnError, ResourcePattern},
     catalog,
     condition::{Condition, ConditionError},
     words,
@@ -34,7 +34,7 @@ pub enum StatementError {
     ControlCharacter(&'static str),
     #[error("the action “{0}” must be a service and a name, such as fs:ReadObject or fs:*")]
     MalformedAction(String),
-    #[error("the action “{0}” must belong to one of the services {services}", services = words::list(&catalog::lakefs().services, "or"))]
+    #[error("the action “{0}” must belong to one of the services {services}", services = words::list(&catalog::all().services, "or"))]
     UnknownService(String),
     #[error("the resource “{0}” is not valid: {1}")]
     Resource(String, ArnError),
@@ -62,6 +62,21 @@ impl Statement {
             resources: draft.resource.iter().map(resource).collect::<Result<_, _>>()?,
             conditions: parse_conditions(&draft.condition)?.into(),
         })
+    }
+
+    pub(crate) fn allowing_within_names(action: Vec<String>, resource: Vec<String>) -> Result<Self, StatementError> {
+        let mut statement =
+            Self::new(&StatementDraft { effect: Effect::Allow, action, resource, condition: Conditions::new() })?;
+        statement.resources.iter_mut().for_each(ResourcePattern::keep_within_names);
+        Ok(statement)
+    }
+
+    /// What is left of it for lakeFS, which refuses every request of a user who holds an ARN that it cannot read.
+    pub fn for_lakefs(&self) -> Option<StatementDraft> {
+        let mut draft = self.to_draft();
+        draft.action.retain(|action| catalog::system_of(action).is_none());
+        draft.resource.retain(|resource| !Arn::parse(resource).is_ok_and(|arn| catalog::system(arn.service).is_some()));
+        (!draft.action.is_empty() && !draft.resource.is_empty()).then_some(draft)
     }
 
     pub fn effect(&self) -> Effect {
@@ -129,7 +144,7 @@ fn check_list(what: &'static str, texts: &[String]) -> Result<(), StatementError
 fn parse_action(text: &str) -> Result<Pattern, StatementError> {
     match text.split_once(':') {
         Some((service, name)) if !name.is_empty() && !name.contains(':') => {
-            let is_known = catalog::lakefs().services.iter().any(|known| known == service);
+            let is_known = catalog::all().services.iter().any(|known| known == service);
             if is_known { Ok(Pattern::new(text)) } else { Err(StatementError::UnknownService(text.to_owned())) }
         }
         _ => Err(StatementError::MalformedAction(text.to_owned())),

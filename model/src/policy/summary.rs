@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{
     arn::{self, USER_VARIABLE},
-    catalog::{self, Kind, Part},
+    catalog::{self, Kind},
     condition::{Condition, SOURCE_IP},
     words,
 };
@@ -23,12 +23,18 @@ pub struct Summary {
 impl Summary {
     pub fn of(statement: &Statement) -> Self {
         let kinds = kinds_touched(statement.resources());
-        let all = &catalog::lakefs().actions;
+        let all = &catalog::all().actions;
         let actions: Vec<_> =
             all.iter().filter(|action| statement.names_action(&action.name) && applies_to(action, &kinds)).collect();
         let what = match actions.len() {
             0 => vec!["no known action".to_owned()],
-            length if length == all.len() => vec!["every action".to_owned()],
+            length
+                if length == catalog::lakefs().actions.len()
+                    && actions.iter().all(|action| catalog::system_of(&action.name).is_none()) =>
+            {
+                vec!["every action".to_owned()]
+            }
+            length if length == all.len() => vec!["every action of every system".to_owned()],
             _ => words::phrases(&actions),
         };
         Self {
@@ -49,38 +55,28 @@ pub fn describe_resource(pattern: &str) -> String {
         Some(("*", _)) => "every repository and all inside it".to_owned(),
         Some((_, Some("*"))) => "all inside every repository".to_owned(),
         Some((_, Some(name))) if !name.contains('/') => format!("all inside {name}"),
-        _ => catalog::lakefs()
-            .kinds
-            .iter()
-            .find_map(|kind| describe_as(kind, pattern))
-            .unwrap_or_else(|| pattern.to_owned()),
+        _ => {
+            let describe = |pattern| catalog::all().kinds.iter().find_map(|kind| describe_as(kind, pattern));
+            let below = || {
+                Some(format!(
+                    "all inside {}",
+                    describe(pattern.strip_suffix("/*").filter(|top| top.starts_with("arn:weir:"))?)?
+                ))
+            };
+            describe(pattern).or_else(below).unwrap_or_else(|| pattern.to_owned())
+        }
     }
 }
 
 fn describe_as(kind: &Kind, pattern: &str) -> Option<String> {
-    let (mut rest, mut values) = (pattern, Vec::new());
-    for part in kind.parts() {
-        let (name, length) = match part {
-            Part::Text(text) => {
-                rest = rest.strip_prefix(text)?;
-                continue;
-            }
-            Part::Segment(name) => (name, rest.find('/').unwrap_or(rest.len())),
-            Part::Rest(name) => (name, rest.len()),
-        };
-        let (value, after) = rest.split_at_checked(length)?;
-        values.push((format!("{{{name}}}"), value));
-        rest = after;
-    }
-    if !rest.is_empty() {
-        return None;
-    }
+    let values = kind.values_in(pattern)?;
     // "object * in *" reads better as "any object in any repository".
     let mut spoken: Vec<String> = Vec::new();
     for word in kind.words.split(' ') {
-        match values.iter().find(|(placeholder, _)| placeholder == word) {
+        match values.iter().find(|(placeholder, _)| word == format!("{{{placeholder}}}")) {
             Some((placeholder, "*")) => match spoken.last().map(String::as_str) {
-                Some("in" | "of") => spoken.push(format!("any {}", placeholder.trim_matches(['{', '}']))),
+                Some("in" | "of") => spoken.push(format!("any {placeholder}")),
+                _ if spoken.len() > 2 => spoken.insert(spoken.len() - 1, "any".to_owned()),
                 _ => spoken.insert(0, "any".to_owned()),
             },
             Some((_, value)) => spoken.push((*value).to_owned()),

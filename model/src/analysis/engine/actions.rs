@@ -28,10 +28,15 @@ impl ActionClass {
 }
 
 pub fn classes(statements: &[&Statement], budget: &mut Budget) -> Result<Vec<ActionClass>, CannotTell> {
-    let catalog = catalog::lakefs();
+    let catalog = catalog::all();
     let all_patterns = || statements.iter().flat_map(|statement| statement.actions());
     let cost_per_action: usize = all_patterns().map(|pattern| 1 + pattern.as_str().len() / 16).sum();
-    budget.spend(cost_per_action * catalog.actions.len())?;
+    let service = |action: &'_ str| action.split(':').next().unwrap_or_default().to_owned();
+    let services: BTreeSet<String> = all_patterns().map(|pattern| service(pattern.as_str())).collect();
+    // An action of a service that no statement names can make no difference.
+    let known: Vec<&Action> =
+        catalog.actions.iter().filter(|action| services.iter().any(|one| action.name.starts_with(one))).collect();
+    budget.spend(cost_per_action * known.len())?;
     let patterns: BTreeSet<&str> = all_patterns().map(Pattern::as_str).collect();
     let is_foreign = |pattern: &Pattern| catalog.actions_matching(pattern).next().is_none();
     let foreign: Vec<Pattern> = patterns.iter().map(|text| Pattern::new(text)).filter(is_foreign).collect();
@@ -49,7 +54,7 @@ pub fn classes(statements: &[&Statement], budget: &mut Budget) -> Result<Vec<Act
         example: example.to_owned(),
     };
     let mut classes = BTreeMap::new();
-    for action in &catalog.actions {
+    for action in known {
         let class = classes.entry(naming(&action.name)).or_insert_with_key(|key| new_class(key, &action.name));
         class.known.push(action);
     }

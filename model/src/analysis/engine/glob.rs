@@ -40,6 +40,12 @@ impl Glob {
         // An ARN's path is never empty.
         let is_only_stars = path.chars().all(|character| character == '*');
         glob.push_pattern(&if is_only_stars { "?*".to_owned() } else { path.replace(USER_VARIABLE, user) });
+        if resource.stays_within_names()
+            && let Some((_, before_last)) = glob.tokens.split_last_mut()
+        {
+            let stars = before_last.iter_mut().filter(|token| matches!(token, Token::Many(_)));
+            stars.for_each(|star| *star = Token::Many(Span::Segment));
+        }
         glob
     }
 

@@ -42,7 +42,7 @@ impl NameTest {
         openings.sort();
         openings.dedup();
         for opening in &openings {
-            for kind in &catalog::lakefs().kinds {
+            for kind in &catalog::all().kinds {
                 is_simple &= !walk::expects_letter_after(&Glob::of_kind(kind), opening, budget)?;
             }
         }

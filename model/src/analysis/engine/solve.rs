@@ -61,7 +61,7 @@ impl<'a> Question<'a> {
             user,
             sides: self.sides,
             index: rules.iter().map(|rule| (rule.glob.stem.clone(), rule)).collect(),
-            kinds: catalog::lakefs().kinds.iter().map(|kind| (kind, Glob::of_kind(kind))).collect(),
+            kinds: catalog::all().kinds.iter().map(|kind| (kind, Glob::of_kind(kind))).collect(),
             searcher: Searcher::new(&self.address_keys, budget),
             findings: Vec::new(),
             unusual: None,
@@ -135,7 +135,7 @@ impl<'r, 'a> Solver<'r, 'a> {
             if !are_compatible(stem, &glob.stem) {
                 continue;
             }
-            let is_checked_on = |action: &&Action| catalog::lakefs().kinds_of(action).any(|one| ptr::eq(one, *kind));
+            let is_checked_on = |action: &&Action| catalog::all().kinds_of(action).any(|one| ptr::eq(one, *kind));
             searcher.budget.spend(class.known.len())?;
             let actions: Vec<_> = class.known.iter().copied().filter(is_checked_on).collect();
             let region = Region { kind: Some(glob), ..*region };

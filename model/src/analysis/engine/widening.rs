@@ -93,14 +93,15 @@ fn only_in<'a>(
         let statements = these.iter().filter(|one| one.effect() == effect && !shared.contains(&ptr::from_ref(**one)));
         statements.flat_map(|&one| one.resources().iter().map(move |resource| (one, resource))).collect::<Vec<_>>()
     };
-    let mut by_resource: HashMap<&str, Vec<&Statement>> = HashMap::new();
+    let mut by_resource: HashMap<_, Vec<&Statement>> = HashMap::new();
     for (statement, resource) in unshared(those, these) {
         budget.spend(STEPS_PER_RULE)?;
-        by_resource.entry(resource.as_str()).or_default().push(statement);
+        by_resource.entry((resource.as_str(), resource.stays_within_names())).or_default().push(statement);
     }
     let mut rules = Vec::new();
     for (statement, resource) in unshared(these, those) {
-        let candidates = by_resource.get(resource.as_str()).map_or(&[][..], Vec::as_slice);
+        let candidates =
+            by_resource.get(&(resource.as_str(), resource.stays_within_names())).map_or(&[][..], Vec::as_slice);
         budget.spend(STEPS_PER_RULE + candidates.len() * statement.actions().len())?;
         let is_same =
             |other: &&Statement| other.actions() == statement.actions() && other.conditions() == statement.conditions();

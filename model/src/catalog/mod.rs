@@ -1,6 +1,10 @@
 //! A catalog describes one system as data: its actions, kinds of resource, roles and preconfigured policies.
 
+mod roles;
+
 use std::sync::LazyLock;
+
+pub use roles::{Assignment, BuiltInRole, DefaultGrant, Filters, Holders, RoleManagement};
 
 use serde::Deserialize;
 
@@ -12,12 +16,53 @@ pub const REPOSITORY: &str = "{repository}";
 pub fn lakefs() -> &'static Catalog {
     // The tests load this file. Were it unreadable, the empty catalog would refuse every statement.
     static CATALOG: LazyLock<Catalog> =
-        LazyLock::new(|| serde_json::from_str(include_str!("../catalogs/lakefs.json")).unwrap_or_default());
+        LazyLock::new(|| serde_json::from_str(include_str!("../../catalogs/lakefs.json")).unwrap_or_default());
     &CATALOG
 }
 
+/// The systems beside lakeFS, which is always on. Access to these is given by grants.
+pub fn systems() -> &'static [Catalog] {
+    const FILES: [&str; 3] = [
+        include_str!("../../catalogs/pachyderm.json"),
+        include_str!("../../catalogs/arraylake.json"),
+        include_str!("../../catalogs/weaviate.json"),
+    ];
+    static SYSTEMS: LazyLock<Vec<Catalog>> =
+        LazyLock::new(|| FILES.iter().filter_map(|file| serde_json::from_str(file).ok()).collect());
+    &SYSTEMS
+}
+
+pub fn system(name: &str) -> Option<&'static Catalog> {
+    systems().iter().find(|system| system.name == name)
+}
+
+/// The system of an action or a role, by what stands before its colon.
+pub fn system_of(qualified: &str) -> Option<&'static Catalog> {
+    system(qualified.split_once(':')?.0)
+}
+
+/// lakeFS, then the other systems.
+pub fn each() -> impl Iterator<Item = &'static Catalog> {
+    std::iter::once(lakefs()).chain(systems())
+}
+
+/// The services, kinds and actions of all catalogs as one, for reasoning about any statement.
+pub fn all() -> &'static Catalog {
+    static ALL: LazyLock<Catalog> = LazyLock::new(|| Catalog {
+        services: each().flat_map(|one| one.services.clone()).collect(),
+        kinds: each().flat_map(|one| one.kinds.clone()).collect(),
+        actions: each().flat_map(|one| one.actions.clone()).collect(),
+        ..Catalog::default()
+    });
+    &ALL
+}
+
 #[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 pub struct Catalog {
+    pub name: String,
+    pub title: String,
+    pub description: String,
     pub partition: String,
     /// What may stand before the colon of an action.
     pub services: Vec<String>,
@@ -30,6 +75,13 @@ pub struct Catalog {
     pub policies: Vec<BuiltInPolicy>,
     pub groups: Vec<BuiltInGroup>,
     pub templates: Vec<Template>,
+    pub grantable: Vec<BuiltInRole>,
+    /// Given to everyone when the system is first turned on.
+    pub default_grants: Vec<DefaultGrant>,
+    /// Present if each permission of a custom role can be narrowed by name.
+    pub filters: Option<Filters>,
+    pub role_management: Option<RoleManagement>,
+    pub assignment: Option<Assignment>,
 }
 
 impl Catalog {
@@ -37,19 +89,48 @@ impl Catalog {
         self.actions.iter().filter(move |action| pattern.matches(&action.name))
     }
 
+    /// By its full name, or by what follows the colon.
+    pub fn action_named(&self, name: &str) -> Option<&Action> {
+        self.actions.iter().find(|action| action.name == name || action.short_name() == name)
+    }
+
+    pub fn kind_named(&self, name: &str) -> Option<&Kind> {
+        self.kinds.iter().find(|kind| kind.name == name)
+    }
+
+    pub fn parent_of(&self, kind: &Kind) -> Option<&Kind> {
+        self.kind_named(kind.parent.as_deref()?)
+    }
+
+    /// The placeholder that `kind` adds to those of its parent.
+    pub fn own_placeholder<'a>(&self, kind: &'a Kind) -> Option<&'a str> {
+        kind.placeholders().nth(self.parent_of(kind).map_or(0, |parent| parent.placeholders().count()))
+    }
+
     /// The kinds of resource that `action` is checked on, the usual one first.
     pub fn kinds_of<'a>(&'a self, action: &'a Action) -> impl Iterator<Item = &'a Kind> {
-        action.on.iter().filter_map(|name| self.kinds.iter().find(|kind| kind.name == *name))
+        action.on.iter().filter_map(|name| self.kind_named(name))
     }
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 pub struct Kind {
     pub name: String,
     /// How to say it, with the template's placeholders.
     pub words: String,
     /// `{name}` stands for one path segment, and `{name...}` for the rest of the path.
     pub template: String,
+    pub noun: String,
+    pub parent: Option<String>,
+    /// The action whose holders manage the grants on such a resource.
+    pub delegated_by: Option<String>,
+    /// An action that shows those grants without managing them.
+    pub grants_shown_by: Option<String>,
+    /// The action on the parent that tells the names of these.
+    pub listed_by: Option<String>,
+    /// Makes this an organization, and is the action whose holders manage its service accounts.
+    pub accounts_managed_by: Option<String>,
 }
 
 /// A piece of a [`Kind`]'s template.
@@ -73,6 +154,32 @@ impl Kind {
         })
     }
 
+    pub fn placeholders(&self) -> impl Iterator<Item = &str> {
+        self.parts().filter_map(|part| match part {
+            Part::Text(_) => None,
+            Part::Segment(name) | Part::Rest(name) => Some(name),
+        })
+    }
+
+    /// Each placeholder with what stands for it in `text`, if that fits the template.
+    pub fn values_in<'a>(&self, text: &'a str) -> Option<Vec<(&str, &'a str)>> {
+        let (mut rest, mut values) = (text, Vec::new());
+        for part in self.parts() {
+            let (name, length) = match part {
+                Part::Text(text) => {
+                    rest = rest.strip_prefix(text)?;
+                    continue;
+                }
+                Part::Segment(name) => (name, rest.find('/').unwrap_or(rest.len())),
+                Part::Rest(name) => (name, rest.len()),
+            };
+            let (value, after) = rest.split_at_checked(length)?;
+            values.push((name, value));
+            rest = after;
+        }
+        rest.is_empty().then_some(values)
+    }
+
     /// The template with each placeholder replaced by `value(name)`.
     pub fn fill<'a>(&self, value: impl Fn(&str) -> &'a str) -> String {
         let piece = |part| match part {
@@ -83,13 +190,24 @@ impl Kind {
     }
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Clone, Deserialize)]
 pub struct Action {
     pub name: String,
     pub verb: String,
     pub subject: String,
     pub access: Access,
     on: Vec<String>,
+}
+
+impl Action {
+    pub fn short_name(&self) -> &str {
+        self.name.split_once(':').map_or("", |(_, name)| name)
+    }
+
+    /// "Read objects".
+    pub fn words(&self) -> String {
+        crate::words::capitalize(&format!("{} {}", self.verb, self.subject))
+    }
 }
 
 /// The broad class of an action, for summaries.

@@ -1,0 +1,64 @@
+//! Only an organization's members, and its own service accounts, can hold a grant in it.
+
+use super::{Change, Directory, User};
+use crate::{
+    analysis::affected,
+    catalog::Holders,
+    roles::{Grant, Grantee, Resource},
+};
+
+impl Directory {
+    /// A person or a group joins by being granted any role on the organization itself.
+    pub fn is_member(&self, holder: &Grantee, organization: &Resource) -> bool {
+        let is_on_it = |grant: &std::sync::Arc<Grant>| grant.scope == *organization;
+        match holder {
+            Grantee::Everyone => false,
+            Grantee::Group(group) => self.grants.to_group(group).any(is_on_it),
+            Grantee::User(name) => match self.users.get(name).and_then(|user| user.service_account.as_ref()) {
+                Some(account) => account.organization.as_ref() == Some(organization),
+                None => {
+                    let through_groups = self.groups_of(name).iter().flat_map(|group| self.grants.to_group(group));
+                    self.grants.to_user(name).chain(through_groups).any(is_on_it)
+                }
+            },
+        }
+    }
+
+    /// The removal of each grant inside an organization whose holder left it by `changes`, which `before` lacks.
+    pub fn stranded_grants(&self, before: &Self, changes: &[Change]) -> Vec<Change> {
+        let can_strand = |change: &Change| {
+            matches!(
+                change,
+                Change::RemoveGrant(_)
+                    | Change::RemoveRole(_)
+                    | Change::RemoveGroup(_)
+                    | Change::SetMember { present: false, .. }
+            )
+        };
+        if !changes.iter().any(can_strand) || self.grants.iter().next().is_none() {
+            return Vec::new();
+        }
+        let removed = changes.iter().flat_map(|change| match change {
+            Change::RemoveGrant(id) => Vec::from_iter(before.grants.get(id)),
+            Change::RemoveRole(role) => before.grants.of_role(role).collect(),
+            _ => Vec::new(),
+        });
+        let groups: std::collections::BTreeSet<_> = removed
+            .filter_map(|grant| if let Grantee::Group(group) = &grant.holder { Some(group) } else { None })
+            .collect();
+        let of_users = affected(before, self, changes).into_iter().flat_map(|user| self.grants.to_user(user));
+        let candidates = of_users.chain(groups.into_iter().flat_map(|group| self.grants.to_group(group)));
+        let is_stranded = |grant: &Grant| {
+            grant.scope.organization().is_some_and(|organization| !self.is_member(&grant.holder, &organization))
+        };
+        candidates.filter(|grant| is_stranded(grant)).map(|grant| Change::RemoveGrant(grant.id.clone())).collect()
+    }
+
+    /// A service account in a group gets neither another organization's grants nor the roles that are for people.
+    pub(super) fn reaches(&self, grant: &Grant, user: &User) -> bool {
+        user.service_account.as_ref().is_none_or(|account| {
+            grant.scope.organization().is_none_or(|organization| account.organization == Some(organization))
+                && self.grants.roles().get(&grant.role).is_some_and(|role| role.holders() != Holders::People)
+        })
+    }
+}
