@@ -2,6 +2,7 @@
 
 mod m0001_directory;
 mod m0002_provider;
+mod m0003_roles;
 
 pub use sea_orm_migration::MigratorTrait;
 use sea_orm_migration::prelude::*;
@@ -10,7 +11,11 @@ pub struct Migrator;
 
 impl MigratorTrait for Migrator {
     fn migrations() -> Vec<Box<dyn MigrationTrait>> {
-        vec![Box::new(m0001_directory::Migration), Box::new(m0002_provider::Migration)]
+        vec![
+            Box::new(m0001_directory::Migration),
+            Box::new(m0002_provider::Migration),
+            Box::new(m0003_roles::Migration),
+        ]
     }
 }
 

@@ -45,6 +45,8 @@ pub enum Decision<'a> {
     UnreadableAddress,
     /// The user is unknown or disabled.
     NoSuchUser,
+    /// The action belongs to a system that is turned off.
+    SystemOff,
 }
 
 impl Decision<'_> {

@@ -154,7 +154,7 @@ pub fn administers_access<'a>(user: &'a Name, statements: impl IntoIterator<Item
 
 /// Whether these statements might allow `action` on some resource.
 pub fn allows_anywhere<'a>(user: &'a Name, statements: impl IntoIterator<Item = &'a Statement>, action: &str) -> bool {
-    let (catalog, rules) = (catalog::lakefs(), Rules::new(user, statements));
+    let (catalog, rules) = (catalog::all(), Rules::new(user, statements));
     catalog.actions.iter().filter(|known| known.name == action).any(|action| {
         catalog.kinds_of(action).any(|kind| rules.coverage(action, &ResourceSet::of(kind)) != Coverage::None)
     })

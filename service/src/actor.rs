@@ -3,13 +3,14 @@
 use std::{net::IpAddr, ops::Deref, sync::Arc};
 
 use sea_orm::{DatabaseConnection, EntityTrait};
-use weir_model::{Context, Decision, Name, Request, Timestamp, directory::User, reach};
+use weir_model::{Context, Name, Timestamp, directory::User, reach};
 
 use crate::{
-    Error, Refusal, Result, Service,
+    Error, Result, Service,
     audit::{Author, Entry},
     guard::Guard,
     needs::{self, Needs},
+    permission_check::{self, Authority},
     rehearsal::DraftSlot,
     secrets::Secrets,
     store::{ProviderToken, Snapshot, Store, Used, Write, tables::sessions},
@@ -183,15 +184,15 @@ impl Actor {
     pub(crate) async fn write(&self, needs: Needs) -> Result<Write<'_>> {
         let mut write = self.store.begin(self.author()).await?;
         write.rehearsal = self.rehearsal.clone();
-        match self.check_against(&write, &needs) {
-            Ok(()) => {}
+        match self.authority(&write, &needs) {
+            Ok(authority) => write.is_delegated = authority == Authority::Delegated,
             Err(Error::Refused(refusal)) => {
                 return Err(write.refuse(Entry::about(&refusal.resource), Error::Refused(refusal)).await);
             }
             Err(other) => return Err(other),
         }
-        let is_guarded =
-            self.store.guards_escalation && self.check_against(&write, &needs::grant_any_access()).is_err();
+        let is_guarded = (self.store.guards_escalation || write.is_delegated)
+            && self.check_against(&write, &needs::grant_any_access()).is_err();
         write.guard = self.user().filter(|_| is_guarded).map(|user| Guard::new(user.name.clone()));
         if let Some(session) = self.session_id() {
             sessions::Entity::find_by_id(session).one(write.transaction()).await?.ok_or(Error::Unauthenticated)?;
@@ -219,29 +220,22 @@ impl Actor {
     }
 
     fn check_against(&self, snapshot: &Snapshot, needs: &Needs) -> Result<()> {
+        self.authority(snapshot, needs).map(drop)
+    }
+
+    fn authority(&self, snapshot: &Snapshot, needs: &Needs) -> Result<Authority> {
         let (user, key) = match &self.caller {
             Caller::User { user, key, .. } => (user, key),
             Caller::Provider(token) if self.store.provider_token(snapshot, &token.hash).is_none() => {
                 return Err(Error::Unauthenticated);
             }
-            Caller::Provider(_) | Caller::Local => return Ok(()),
+            Caller::Provider(_) | Caller::Local => return Ok(Authority::Own),
         };
         let is_same_user = snapshot.directory.enabled_user(&user.name).is_some_and(|current| current.id == user.id);
         if !is_same_user || key.as_ref().is_some_and(|key| snapshot.usable_key(key, self.now()).is_none()) {
             return Err(Error::Unauthenticated);
         }
-        for (action, resource) in &needs.0 {
-            let decision = snapshot.directory.decide(&user.name, &Request { action, resource, context: &self.context });
-            if !decision.is_allowed() {
-                let denied = matches!(decision, Decision::Denied(_));
-                return Err(Error::Refused(Refusal {
-                    action: (*action).to_owned(),
-                    resource: resource.clone(),
-                    denied,
-                }));
-            }
-        }
-        Ok(())
+        permission_check::check(&snapshot.directory, &user.name, &self.context, needs).map_err(Error::Refused)
     }
 }
 
@@ -272,6 +266,15 @@ impl View<'_> {
             reach::allows_everywhere(&user.name, self.directory.statements_of(&user.name), action, context)
         };
         self.actor.user().is_none_or(holds)
+    }
+
+    /// `None` for the local operator, and for a lakeFS server.
+    pub fn caller(&self) -> Option<&Name> {
+        self.actor.user().map(|user| &user.name)
+    }
+
+    pub fn context(&self) -> &Context {
+        &self.actor.context
     }
 
     pub fn guards_escalation(&self) -> bool {

@@ -1,8 +1,8 @@
 //! Checks on what callers send.
 
-use weir_model::{Name, directory::Registry};
+use weir_model::{Name, Timestamp, directory::Registry};
 
-use crate::{Error, Result};
+use crate::{DAY, Error, Result};
 
 const MAX_TEXT_CHARACTERS: usize = 1000;
 
@@ -41,6 +41,17 @@ pub(crate) fn identifier(field: &'static str, text: &str) -> Result<String> {
 /// PostgreSQL fails, rather than find nothing, when asked for text with a NUL in it. No token has a space either.
 pub(crate) fn token_to_find(text: &str) -> String {
     text.replace('\0', " ")
+}
+
+pub(crate) fn expiry(expires_at: Option<Timestamp>, now: Timestamp) -> Result<()> {
+    const LONGEST_LIFETIME: i64 = 100 * 366 * DAY;
+    match expires_at {
+        Some(expiry) if expiry <= now => Err(Error::invalid("expires", "the expiry must be in the future")),
+        Some(expiry) if expiry - now > LONGEST_LIFETIME => {
+            Err(Error::invalid("expires", "the expiry must be within 100 years"))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// The existing names among `texts`, each once. Fails, naming them, if any are unknown.

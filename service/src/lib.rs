@@ -12,6 +12,7 @@ mod input;
 mod key_guesses;
 pub mod needs;
 mod operations;
+mod permission_check;
 mod rehearsal;
 mod reports;
 mod secrets;
@@ -34,7 +35,7 @@ pub use reports::{AuditFormat, rfc_3339};
 pub use secrets::{MIN_PASSWORD_CHARACTERS, SecretKey, random_token};
 pub use sign_in::{SESSION_IDLE_SECONDS, SESSION_LIFETIME_SECONDS, SignIn};
 pub use store::{AccessKey, Database, KeyStatus, ProviderToken};
-use weir_model::Timestamp;
+use weir_model::{Name, Timestamp};
 
 pub const MINUTE: i64 = 60;
 pub const HOUR: i64 = 60 * MINUTE;
@@ -54,11 +55,13 @@ pub struct Settings {
     pub clock: Clock,
     /// Whether callers may give only the access that they hold. Without it, Weir behaves exactly as lakeFS does.
     pub guards_escalation: bool,
+    /// Users who hold every permission, whatever denies it.
+    pub root_users: Vec<Name>,
 }
 
 impl Settings {
     pub fn new(database: Database, secret_key: SecretKey) -> Self {
-        Self { database, secret_key, clock: Arc::new(system_time), guards_escalation: true }
+        Self { database, secret_key, clock: Arc::new(system_time), guards_escalation: true, root_users: Vec::new() }
     }
 }
 

@@ -11,6 +11,7 @@ use crate::{
     Actor, Client, DAY, Error, HOUR, MINUTE, Result, Service, Via,
     audit::{Author, Entry},
     input,
+    operations::service_accounts::require_person,
     secrets::{Secrets, are_equal, random_token},
     store::{
         Snapshot, Write,
@@ -88,6 +89,9 @@ impl Service {
             }
         };
         attempt.forgive().await?;
+        if via == Via::Console {
+            require_person(&*snapshot.user(&key.user)?)?;
+        }
 
         let write = store.begin(author(&key.user)).await?;
         if write.usable_key(id, write.now).is_none_or(|current| current.sealed_secret != key.sealed_secret) {

@@ -18,6 +18,8 @@ pub enum Verdict {
     UnreadableAddress,
     UnknownUser,
     DisabledUser,
+    /// The action belongs to a system that is turned off.
+    SystemOff,
 }
 
 impl Verdict {
@@ -26,6 +28,7 @@ impl Verdict {
             Decision::Allowed(_) => Self::Allowed,
             Decision::Denied(_) => Self::Denied,
             Decision::NotGranted => Self::NotGranted,
+            Decision::SystemOff => Self::SystemOff,
             Decision::UnreadableAddress => Self::UnreadableAddress,
             Decision::NoSuchUser if directory.users().get(user).is_some() => Self::DisabledUser,
             Decision::NoSuchUser => Self::UnknownUser,
@@ -40,6 +43,7 @@ impl Verdict {
             Self::Denied => "a statement denies it",
             Self::NotGranted => "no statement allows it",
             Self::UnreadableAddress => "the request's address cannot be read, and a condition tests it",
+            Self::SystemOff => "that system is turned off",
             Self::UnknownUser => "there is no such user",
             Self::DisabledUser => "the user is disabled",
         };
@@ -74,7 +78,7 @@ pub fn explain(directory: &Directory, user: &str, request: &Request) -> Explanat
         Decision::UnreadableAddress => {
             paths(&alone(|decision| *decision == Decision::UnreadableAddress), "tests the address")
         }
-        Decision::NotGranted | Decision::NoSuchUser => Vec::new(),
+        Decision::NotGranted | Decision::NoSuchUser | Decision::SystemOff => Vec::new(),
     };
     let sentence = verdict.sentence(user, request);
     let overridden = match verdict {

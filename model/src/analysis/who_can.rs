@@ -65,6 +65,11 @@ impl Target {
         (!checks.is_empty()).then_some(Self { extent: Extent::Resource, stems: BTreeSet::from([resource]), checks })
     }
 
+    /// What one user can do there.
+    pub fn abilities_of(&self, directory: &Directory, user: &Name) -> Vec<Ability> {
+        self.abilities(user, directory.statements_of(user))
+    }
+
     fn is_concerned_by(&self, statement: &Statement, user: &str) -> bool {
         statement.resources().iter().any(|pattern| {
             let (stem, _) = stem_and_rest(pattern, None);

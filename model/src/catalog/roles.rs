@@ -49,10 +49,9 @@ pub struct Choice {
     pub narrowable: String,
 }
 
-/// The system's own actions for managing its custom roles, checked on a resource of `kind`.
+/// The system's own actions for managing its custom roles.
 #[derive(Debug, Deserialize)]
 pub struct RoleManagement {
-    pub kind: String,
     pub create: String,
     pub read: String,
     pub update: String,

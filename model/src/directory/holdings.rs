@@ -74,7 +74,7 @@ impl Directory {
 
     pub fn decide(&self, user: &str, request: &Request) -> Decision<'_> {
         match self.enabled_user(user) {
-            Some(_) if self.is_switched_off(request.action) => Decision::NotGranted,
+            Some(_) if self.is_switched_off(request.action) => Decision::SystemOff,
             Some(user) => evaluate(&user.name, self.holdings(&user.name), request),
             None => Decision::NoSuchUser,
         }

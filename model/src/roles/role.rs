@@ -10,8 +10,8 @@ use serde::Serialize;
 
 use super::{Permission, Resource, RoleError};
 use crate::{
-    Name, Pattern, Statement,
-    catalog::{self, Catalog, Holders, Kind},
+    Acl, Level, Name, Pattern, Scope, Statement,
+    catalog::{self, Action, Catalog, Holders, Kind},
     directory::Registry,
     words::{self, excerpt},
 };
@@ -125,6 +125,23 @@ impl Roles {
         self.closure(role).into_iter().flat_map(|part| &part.permissions).collect()
     }
 
+    /// The ids of the roles, and of lakeFS's levels, that give a permission. Its system and its case may be left out.
+    pub fn giving(&self, permission: &str) -> Result<Vec<String>, RoleError> {
+        let is_meant = |action: &&Action| {
+            [action.name.as_str(), action.short_name()].iter().any(|name| name.eq_ignore_ascii_case(permission.trim()))
+        };
+        let action = catalog::all()
+            .actions
+            .iter()
+            .find(is_meant)
+            .ok_or_else(|| RoleError::UnknownPermission(excerpt(permission), "any system"))?;
+        let names_it = |acl: &Acl| acl.statements().iter().any(|statement| statement.names_action(&action.name));
+        let levels =
+            Level::ALL.into_iter().filter(|level| Acl::new(*level, Scope::All).is_ok_and(|acl| names_it(&acl)));
+        let roles = self.iter().filter(|role| self.gives(role, &action.name)).map(|role| role.id.to_string());
+        Ok(levels.map(|level| format!("lakefs:{}", level.name())).chain(roles).collect())
+    }
+
     pub fn gives(&self, role: &Role, action: &str) -> bool {
         self.permissions_of(role)
             .iter()
@@ -142,10 +159,9 @@ impl Roles {
             }
         }
         if self.permissions_of(role).len() > MAX_PERMISSIONS {
-            Err(RoleError::TooManyPermissions(MAX_PERMISSIONS))
-        } else {
-            Ok(())
+            return Err(RoleError::TooManyPermissions(MAX_PERMISSIONS));
         }
+        Resource::root_of(role.system()).map_or(Ok(()), |root| self.statements(role, &root).map(drop))
     }
 
     /// The kinds of resource that `role` can be granted on: for a custom role, those where it gives something.

@@ -47,7 +47,15 @@ pub fn acl(level: Level, repositories: &[&str]) -> Acl {
 
 pub fn user(text: &str, disabled: bool) -> Change {
     let (display_name, email) = Default::default();
-    Change::PutUser(Arc::new(User { id: 1, name: name(text), display_name, email, disabled, created_at: 0 }))
+    Change::PutUser(Arc::new(User {
+        id: 1,
+        name: name(text),
+        display_name,
+        email,
+        disabled,
+        created_at: 0,
+        service_account: None,
+    }))
 }
 
 pub fn group(text: &str, acl: Option<Acl>) -> Change {

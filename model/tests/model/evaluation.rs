@@ -95,8 +95,15 @@ fn an_unreadable_address_refuses_even_when_the_condition_is_about_another_action
 
 #[test]
 fn a_directory_decides_over_direct_and_group_policies_and_names_the_statements() {
-    let ann =
-        User { id: 1, name: name("ann"), display_name: "".into(), email: "".into(), disabled: false, created_at: 0 };
+    let ann = User {
+        id: 1,
+        name: name("ann"),
+        display_name: "".into(),
+        email: "".into(),
+        disabled: false,
+        created_at: 0,
+        service_account: None,
+    };
     let team = Group { name: name("team"), description: "".into(), acl: None, fixed: false, created_at: 0 };
     let mut directory = Directory::default();
     directory.apply(&Change::PutUser(Arc::new(ann.clone())));

@@ -3,12 +3,12 @@
 pub(crate) mod chain;
 mod refusals;
 
-use std::{collections::BTreeSet, net::IpAddr};
+use std::{collections::BTreeSet, net::IpAddr, sync::Arc};
 
 use sea_orm::DatabaseTransaction;
 use serde::Serialize;
-use serde_json::Value;
-use weir_model::{Timestamp, arn::Arn, directory::Change, words};
+use serde_json::{Value, json};
+use weir_model::{Timestamp, arn::Arn, directory::Change, policy::describe_resource, roles::Grant, words};
 
 use crate::{Result, secrets::Secrets, store::tables::audit_log};
 
@@ -28,11 +28,13 @@ pub(crate) struct Entry {
     target: String,
     before: Option<String>,
     after: Option<String>,
+    /// Grants that went because their holder left an organization.
+    pub also_revoked: Vec<Arc<Grant>>,
 }
 
 impl Entry {
     pub fn new(action: &'static str, target_kind: &'static str, target: &str) -> Self {
-        Self { action, target_kind, target: target.to_owned(), before: None, after: None }
+        Self { action, target_kind, target: target.to_owned(), before: None, after: None, also_revoked: Vec::new() }
     }
 
     /// The start of a refusal's entry. The resource holds whatever name the caller sent.
@@ -67,6 +69,8 @@ impl Entry {
             Change::SetAttached { holder, policy, .. } => {
                 vec![concern(holder.kind(), holder.name()), concern("policy", policy)]
             }
+            Change::SetMemberExpiry { group, user, .. } => vec![concern("group", group), concern("user", user)],
+            Change::PutGrant(grant) => vec![concern("role", &grant.role)],
             _ => Vec::new(),
         });
         let concerns: BTreeSet<_> = linked.chain([concern(self.target_kind, &self.target)]).collect();
@@ -80,7 +84,11 @@ impl Entry {
             target_kind: self.target_kind.to_owned(),
             target: self.target,
             before: self.before,
-            after: self.after,
+            after: if self.also_revoked.is_empty() {
+                self.after
+            } else {
+                Some(json!({ "also_revoked": self.also_revoked }).to_string())
+            },
             concerns: concerns.into_iter().collect(),
             hash: String::new(),
         };
@@ -118,7 +126,12 @@ impl From<audit_log::Model> for AuditEntry {
         // Text that has been tampered with is shown as it is.
         let [before, after] =
             [before, after].map(|text| text.map(|text| serde_json::from_str(&text).unwrap_or(Value::String(text))));
-        let summary = summary(&action, &target_kind, &target, after.as_ref().or(before.as_ref()));
+        let summary = summary(
+            &action,
+            &target_kind,
+            &target,
+            [before.as_ref(), after.as_ref()].into_iter().flatten().find(|state| !state.is_null()),
+        );
         Self { id, at, actor, via, address, action, target_kind, target, summary, before, after, hash }
     }
 }
@@ -141,14 +154,26 @@ impl AuditEntry {
 }
 
 fn summary(action: &str, kind: &str, name: &str, state: Option<&Value>) -> String {
-    let listed: Vec<_> = state.and_then(Value::as_array).into_iter().flatten().filter_map(Value::as_str).collect();
+    let listed: Vec<_> = state
+        .and_then(|state| state.get("names").unwrap_or(state).as_array())
+        .into_iter()
+        .flatten()
+        .filter_map(Value::as_str)
+        .collect();
     let names = if listed.len() > 3 {
         format!("{} and {} more", listed.first().unwrap_or(&""), listed.len() - 1)
     } else {
         words::list(listed, "and")
     };
     let thing = format!("the {kind} {name}");
+    let field = |name| state.and_then(|state| state.get(name)?.as_str()).unwrap_or_default();
+    let (role, scope, holder) =
+        (field("role"), describe_resource(field("scope")), if kind == "everyone" { kind } else { &thing });
     match action {
+        "grant" => format!("Granted {role} on {scope} to {holder}"),
+        "revoke" => format!("Revoked {role} on {scope} from {holder}"),
+        "leave" => format!("Removed {holder} from {scope}"),
+        "set-expiry" => format!("Changed when {} leaves {thing}", field("user")),
         "create" => format!("Created {thing}"),
         "edit" => format!("Edited {thing}"),
         "delete" => format!("Deleted {thing}"),

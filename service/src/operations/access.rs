@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, sync::Arc};
 
-use weir_model::{Acl, Name, Source, Statement, directory::Policy, reach::Reach};
+use weir_model::{Acl, Name, Source, directory::Policy, reach::Reach, roles::Grant};
 
 use crate::{Actor, Result, needs, store::Snapshot};
 
@@ -10,7 +10,7 @@ use crate::{Actor, Result, needs, store::Snapshot};
 pub struct Access {
     pub is_administrator: bool,
     pub groups: Vec<Membership>,
-    /// Levels first, then each policy once.
+    /// Levels and grants first, then each policy once.
     pub held: Vec<Held>,
     pub reach: Reach,
 }
@@ -34,15 +34,8 @@ pub struct Held {
 pub enum HeldSource {
     Acl(Acl),
     Policy(Arc<Policy>),
-}
-
-impl HeldSource {
-    pub fn statements(&self) -> &[Statement] {
-        match self {
-            Self::Acl(acl) => acl.statements(),
-            Self::Policy(policy) => &policy.statements,
-        }
-    }
+    Grant(Grant),
+    Root,
 }
 
 impl Actor {
@@ -68,6 +61,10 @@ fn describe(snapshot: &Snapshot, user: &str) -> Result<Access> {
         let through = Vec::from_iter(holding.group.cloned());
         match holding.source {
             Source::Acl(acl) => held.push(Held { source: HeldSource::Acl(acl.clone()), direct: false, through }),
+            Source::Grant(grant) => {
+                held.push(Held { source: HeldSource::Grant(grant.clone()), direct: through.is_empty(), through })
+            }
+            Source::Root => held.push(Held { source: HeldSource::Root, direct: true, through }),
             Source::Policy(name) => {
                 let source = HeldSource::Policy(snapshot.policy(name)?);
                 let entry = policies.entry(name).or_insert(Held { source, direct: false, through: Vec::new() });
@@ -87,7 +84,7 @@ fn describe(snapshot: &Snapshot, user: &str) -> Result<Access> {
                 acl: group.acl.clone(),
             })
             .collect(),
-        reach: Reach::of(&user.name, held.iter().flat_map(|held| held.source.statements())),
+        reach: Reach::of(&user.name, directory.statements_of(&user.name)),
         held,
     })
 }

@@ -6,6 +6,7 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
 use secrecy::SecretString;
 use weir_model::{Name, Timestamp, directory::User};
 
+use super::service_accounts::require_person;
 use crate::{
     Actor, Client, Error, Result, SignIn,
     audit::Entry,
@@ -45,6 +46,7 @@ impl Actor {
     /// Ends all of the caller's sessions and opens a new one. `current` is ignored if there is no password yet.
     pub async fn change_password(&self, current: &SecretString, new: &SecretString, client: &Client) -> Result<SignIn> {
         let (view, name) = (self.read(needs::signed_in())?, self.own_name()?);
+        require_person(&*view.user(name)?)?;
         let known = view.password_of(name);
         if known.is_some() {
             let buckets = [Bucket::Trusted(name)];

@@ -100,52 +100,12 @@ impl Actor {
         let group = write.group(name)?;
         let before = serde_json::json!({
             "group": group,
+            "grants": Vec::from_iter(write.directory.grants().to_group(name)),
             "members": Vec::from_iter(write.directory.members_of(name)),
             "policies": Vec::from_iter(write.directory.policies_of(&Holder::Group(group.name.clone()))),
         });
         write.apply(Change::RemoveGroup(group.name.clone())).await?;
         write.commit(Entry::new("delete", "group", name).before(&before)).await
-    }
-
-    /// Adds all of `users` or none. Returns those who were not members yet.
-    pub async fn add_members(&self, group: &str, users: &[String]) -> Result<Vec<Name>> {
-        let mut write = self.write(needs::add_members(group)).await?;
-        let group = write.group(group)?.name.clone();
-        let mut added = input::existing_names("user", users, write.directory.users())?;
-        added.retain(|user| !write.directory.members_of(&group).contains(user));
-        for user in &added {
-            write.apply(Change::SetMember { group: group.clone(), user: user.clone(), present: true }).await?;
-        }
-        if !added.is_empty() {
-            write.commit(Entry::new("add-members", "group", &group).after(&added)).await?;
-        }
-        Ok(added)
-    }
-
-    /// Adds `user` to all of `groups` or none. Returns those that they were not in yet.
-    pub async fn join_groups(&self, user: &str, groups: &[String]) -> Result<Vec<Name>> {
-        let mut write = self.write(needs::join_groups(groups)).await?;
-        let mut joined = input::existing_names("group", groups, write.directory.groups())?;
-        let user = write.user(user)?.name.clone();
-        joined.retain(|group| !write.directory.groups_of(&user).contains(group));
-        for group in &joined {
-            write.apply(Change::SetMember { group: group.clone(), user: user.clone(), present: true }).await?;
-        }
-        if !joined.is_empty() {
-            write.commit(Entry::new("join-groups", "user", &user).after(&joined)).await?;
-        }
-        Ok(joined)
-    }
-
-    pub async fn remove_member(&self, group: &str, user: &str) -> Result<()> {
-        let mut write = self.write(needs::remove_member(group)).await?;
-        let (group, user) = (write.group(group)?.name.clone(), write.user(user)?.name.clone());
-        if !write.directory.members_of(&group).contains(&user) {
-            return Ok(());
-        }
-        let entry = Entry::new("remove-member", "group", &group).before(&[&user]);
-        write.apply(Change::SetMember { group, user, present: false }).await?;
-        write.commit(entry).await
     }
 
     pub async fn set_acl(&self, group: &str, edit: &AclEdit) -> Result<()> {

@@ -8,7 +8,7 @@ use weir_model::{
 };
 
 use crate::{
-    AccessKey, Actor, DAY, Error, Result,
+    AccessKey, Actor, Error, Result,
     audit::Entry,
     input, needs,
     secrets::{Secrets, random_key_secret, random_token},
@@ -19,7 +19,6 @@ use crate::{
 };
 
 const MAX_KEYS_PER_USER: usize = 1000;
-const LONGEST_LIFETIME: i64 = 100 * 366 * DAY;
 
 #[derive(Debug, Clone, Default)]
 pub struct KeyDetails {
@@ -30,13 +29,8 @@ pub struct KeyDetails {
 impl KeyDetails {
     /// An expiry that stays as it is may lie in the past.
     fn checked(&self, now: Timestamp, current_expiry: Option<Timestamp>) -> Result<Self> {
-        match self.expires_at.filter(|_| self.expires_at != current_expiry) {
-            Some(expiry) if expiry <= now => Err(Error::invalid("expires", "the expiry must be in the future")),
-            Some(expiry) if expiry - now > LONGEST_LIFETIME => {
-                Err(Error::invalid("expires", "the expiry must be within 100 years"))
-            }
-            _ => Ok(Self { description: input::line("description", &self.description)?, expires_at: self.expires_at }),
-        }
+        input::expiry(self.expires_at.filter(|_| self.expires_at != current_expiry), now)?;
+        Ok(Self { description: input::line("description", &self.description)?, expires_at: self.expires_at })
     }
 }
 

@@ -54,6 +54,21 @@ impl LakeFsPolicy {
     }
 }
 
+/// All that a root user holds, so its name cannot clash.
+fn root_policy(statements: &[Statement]) -> Option<LakeFsPolicy> {
+    let (name, statements) = (Name::new("WeirRootUser").ok()?, statements.to_vec());
+    let policy = Policy {
+        name,
+        description: String::new(),
+        statements,
+        built_in: true,
+        revision: 0,
+        created_at: 0,
+        updated_at: 0,
+    };
+    Some(LakeFsPolicy::Stored(Arc::new(policy)))
+}
+
 #[derive(Debug, Clone, Copy)]
 pub enum PolicySet<'a> {
     OfUser(&'a str),
@@ -90,6 +105,8 @@ impl Actor {
             PolicySet::Effective(user) => {
                 let policy = |holding: Holding| match holding.source {
                     Source::Policy(name) => stored(name),
+                    Source::Grant(_) => None,
+                    Source::Root => root_policy(holding.statements),
                     Source::Acl(_) => LakeFsPolicy::acl_of(directory.groups().get(holding.group?)?),
                 };
                 directory.holdings(&view.user(user)?.name).filter_map(policy).collect()

@@ -4,7 +4,7 @@ use sea_orm::{ActiveModelTrait, ColumnTrait, ConnectionTrait, EntityTrait, IntoA
 use secrecy::{ExposeSecret, SecretString};
 use weir_model::{Name, Timestamp};
 
-use super::account::replace_password;
+use super::{account::replace_password, service_accounts::require_person};
 use crate::{
     Actor, Client, DAY, Error, Result, Service, SignIn,
     audit::Entry,
@@ -44,6 +44,7 @@ impl Actor {
     /// Replaces any earlier link for `user`. Their password keeps working until the link is used.
     pub async fn create_link(&self, user: &str) -> Result<Link> {
         let mut write = self.write(needs::set_password(user)).await?;
+        require_person(&*write.user(user)?)?;
         if write.user(user)?.disabled {
             return Err(Error::Conflict(format!("“{user}” is disabled and could not use a link: enable them first")));
         }

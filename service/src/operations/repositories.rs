@@ -2,6 +2,7 @@
 
 use weir_model::{
     RepositoryName, Scope,
+    analysis::{Ability, Target},
     directory::Change,
     paging::{ListQuery, Page, Sorted},
 };
@@ -14,6 +15,8 @@ pub struct RepositorySummary {
     pub name: RepositoryName,
     /// False when only a scope names it.
     pub known: bool,
+    /// What the caller can do there.
+    pub own_access: Vec<Ability>,
     /// The groups scoped to it by name, as far as the caller may read their ACLs.
     pub groups: Vec<GroupSummary>,
 }
@@ -85,6 +88,10 @@ fn summarize(view: &View, name: &RepositoryName) -> RepositorySummary {
     let scoped = view.directory.groups_scoped_to(name).iter().filter(|group| view.allows(needs::read_acl(group)));
     RepositorySummary {
         name: name.clone(),
+        own_access: view
+            .caller()
+            .map(|user| Target::repository(name).abilities_of(&view.directory, user))
+            .unwrap_or_default(),
         known: view.directory.known_repositories().contains(name),
         groups: scoped
             .filter_map(|group| view.directory.groups().get(group))

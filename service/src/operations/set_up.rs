@@ -15,6 +15,7 @@ use super::{
     account::replace_password,
     keys::add_key,
     links::{add_link, find_link},
+    service_accounts::require_person,
     users::add_user,
 };
 use crate::{
@@ -119,6 +120,7 @@ impl Service {
                 add_user(&mut write, name, &Profile::default()).await?
             }
         };
+        require_person(&user)?;
         if user.disabled {
             steps.push(format!("enabled “{name}”"));
             write.apply(Change::PutUser(Arc::new(User { disabled: false, ..(*user).clone() }))).await?;
@@ -127,7 +129,7 @@ impl Service {
             steps.push(step);
             write.apply(change).await?;
         }
-        if !write.directory.is_administrator(name) {
+        if !write.directory.stays_administrator(&user.name) {
             steps.push(format!("attached the policy {ADMINISTRATORS_POLICY}"));
             attach_administrators_policy(&mut write, &user.name).await?;
         }

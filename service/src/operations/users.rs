@@ -3,7 +3,7 @@ use std::{collections::HashMap, sync::Arc};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use weir_model::{
     Name, Timestamp,
-    directory::{Change, Holder, User},
+    directory::{Change, Holder, ServiceAccount, User},
     paging::{ListQuery, Page},
 };
 
@@ -14,7 +14,7 @@ use crate::{
     audit::Entry,
     input, needs,
     secrets::random,
-    store::{Write, tables::users},
+    store::{Snapshot, Write, tables::users},
 };
 
 #[derive(Debug, Clone, Default)]
@@ -42,6 +42,7 @@ pub struct UserSummary {
     pub groups: Option<Vec<Name>>,
     pub keys: Option<usize>,
     pub has_password: bool,
+    pub is_root: bool,
     pub last_active_at: Option<Timestamp>,
 }
 
@@ -51,6 +52,7 @@ pub struct UserFootprint {
     pub keys: usize,
     pub groups: usize,
     pub policies: usize,
+    pub grants: usize,
     /// Why the caller cannot delete or disable this user.
     pub obstacle: Option<&'static str>,
 }
@@ -82,7 +84,8 @@ impl Actor {
             keys: view.key_ids_of(name).len(),
             groups: view.directory.groups_of(name).len(),
             policies: view.directory.policies_of(&Holder::User(user.name.clone())).len(),
-            obstacle: if is_last { Some("this is the last administrator") } else { self.own_account_obstacle(name) },
+            grants: view.directory.grants().to_user(name).count(),
+            obstacle: if is_last { Some("this is the last administrator") } else { self.obstacle(&view, name) },
         })
     }
 
@@ -111,7 +114,9 @@ impl Actor {
         let after = Arc::new(User { disabled, ..(*before).clone() });
         write.apply(Change::PutUser(after.clone())).await?;
         end_sessions_and_links(&write, name).await?;
-        self.refuse_own_account(&write, name)?;
+        if disabled {
+            self.refuse_if_obstructed(&write, name)?;
+        }
         write
             .commit(Entry::new(if disabled { "disable" } else { "enable" }, "user", name).before(&before).after(&after))
             .await
@@ -124,20 +129,24 @@ impl Actor {
             "user": user,
             "groups": Vec::from_iter(write.directory.groups_of(name)),
             "policies": Vec::from_iter(write.directory.policies_of(&Holder::User(user.name.clone()))),
+            "grants": Vec::from_iter(write.directory.grants().to_user(name)),
             "keys": Vec::from_iter(write.key_ids_of(name)),
         });
         write.apply(Change::RemoveUser(user.name.clone())).await?;
-        self.refuse_own_account(&write, name)?;
+        self.refuse_if_obstructed(&write, name)?;
         write.commit(Entry::new("delete", "user", name).before(&before)).await
     }
 
-    fn own_account_obstacle(&self, name: &str) -> Option<&'static str> {
+    fn obstacle(&self, snapshot: &Snapshot, name: &str) -> Option<&'static str> {
+        if snapshot.directory.is_root(name) {
+            return Some("a root user cannot be deleted or disabled while WEIR_ROOT_USERS names them");
+        }
         (self.is(name) && self.session_id().is_some()).then_some("you cannot delete or disable your own account")
     }
 
     /// A lock-out is the more useful thing to hear about, so it is named first.
-    fn refuse_own_account(&self, write: &Write, name: &str) -> Result<()> {
-        match self.own_account_obstacle(name) {
+    fn refuse_if_obstructed(&self, write: &Write, name: &str) -> Result<()> {
+        match self.obstacle(write, name) {
             Some(obstacle) => write.check_lock_out().and(Err(Error::Conflict(obstacle.to_owned()))),
             None => Ok(()),
         }
@@ -145,11 +154,21 @@ impl Actor {
 }
 
 pub(super) async fn add_user(write: &mut Write<'_>, name: &str, profile: &Profile) -> Result<Arc<User>> {
+    add_principal(write, name, profile, None).await
+}
+
+pub(super) async fn add_principal(
+    write: &mut Write<'_>,
+    name: &str,
+    profile: &Profile,
+    service_account: Option<ServiceAccount>,
+) -> Result<Arc<User>> {
     let name = input::free_name("user", name, write.directory.users())?;
     let Profile { display_name, email } = profile.checked()?;
     // 53 bits, so that the id survives JSON in any language.
     let id = (i64::from_be_bytes(random()?) & ((1 << 53) - 1)).max(1);
-    let user = Arc::new(User { id, name, display_name, email, disabled: false, created_at: write.now });
+    let user =
+        Arc::new(User { id, name, display_name, email, disabled: false, created_at: write.now, service_account });
     write.apply(Change::PutUser(user.clone())).await?;
     Ok(user)
 }
@@ -164,6 +183,7 @@ fn summarize(view: &View, user: Arc<User>, activity: &HashMap<String, Timestamp>
     UserSummary {
         groups: view.allows(needs::read_user(name)).then(|| view.directory.groups_of(name).iter().cloned().collect()),
         keys: view.allows(needs::list_keys(name)).then(|| view.key_ids_of(name).len()),
+        is_root: view.directory.is_root(name),
         has_password: view.password_of(name).is_some(),
         last_active_at: activity.get(name).copied(),
         user,

@@ -12,7 +12,7 @@ use weir_model::{
     words,
 };
 
-use super::{repositories::is_visible, why::may_follow};
+use super::{grants, repositories::is_visible, why::may_follow};
 use crate::{Actor, Error, Result, actor::View, needs, reports::csv_file};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -166,10 +166,12 @@ fn reached(actor: &Actor, subject: Subject, target: &str) -> Result<Vec<Reached>
     Ok(found.into_iter().map(narrow).collect())
 }
 
-/// What a group gives tells of its level and of each of its policies.
+/// What a group gives tells of its level, its policies and its grants.
 fn is_transparent(view: &View, group: &Name) -> bool {
     let policies = view.directory.policies_of(&Holder::Group(group.clone()));
-    view.allows(needs::read_acl(group)) && policies.iter().all(|policy| view.allows(needs::read_policy(policy)))
+    view.allows(needs::read_acl(group))
+        && policies.iter().all(|policy| view.allows(needs::read_policy(policy)))
+        && view.directory.grants().to_group(group).all(|grant| grants::may_see(view, grant))
 }
 
 fn is_in_matrix(view: &View, group: &Name) -> bool {

@@ -6,6 +6,7 @@ use weir_model::{
     analysis::{Explanation, Origin, Route, Verdict, explain},
 };
 
+use super::grants;
 use crate::{Actor, Result, actor::View, needs};
 
 #[derive(Debug, Clone, Serialize)]
@@ -37,6 +38,8 @@ pub(super) fn may_follow(view: &View, Route { group, origin }: &Route, is_own: b
     let may_see_group =
         |needs: fn(&str) -> needs::Needs| is_own || group.as_ref().is_none_or(|group| view.allows(needs(group)));
     match origin {
+        Origin::Root => true,
+        Origin::Grant(grant) => is_own || grants::may_see(view, grant),
         Origin::Acl(_) => may_see_group(needs::read_acl),
         Origin::Policy(policy) => may_see_group(needs::read_group) && view.allows(needs::read_policy(policy)),
     }

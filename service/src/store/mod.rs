@@ -3,6 +3,7 @@
 mod activity;
 mod open;
 mod provider;
+mod role_rows;
 mod rows;
 mod snapshot;
 pub(crate) mod tables;
@@ -23,7 +24,7 @@ pub use snapshot::{AccessKey, KeyStatus};
 pub(crate) use snapshot::{Snapshot, Step};
 use tables::{claimed_tokens, cookies, links, sessions, sign_in_attempts};
 use tokio::sync::Mutex;
-use weir_model::Timestamp;
+use weir_model::{Name, Timestamp};
 pub(crate) use write::Write;
 
 use crate::{Clock, Error, OpenError, Result, Settings, key_guesses::KeyGuesses, secrets::Secrets, sign_in::is_live};
@@ -36,6 +37,7 @@ pub(crate) struct Store {
     pub key_guesses: KeyGuesses,
     /// The provider token in this process's settings.
     pub configured_token: OnceLock<Arc<ProviderToken>>,
+    root_users: Vec<Name>,
     clock: Clock,
     snapshot: ArcSwap<Snapshot>,
     /// Held by whoever may replace the snapshot.
@@ -44,7 +46,7 @@ pub(crate) struct Store {
 
 impl Store {
     pub async fn open(
-        Settings { database, secret_key, clock, guards_escalation }: Settings,
+        Settings { database, secret_key, clock, guards_escalation, root_users }: Settings,
     ) -> Result<Self, OpenError> {
         let (database, secrets) = (open::connect(database).await?, Secrets::new(&secret_key)?);
         if let Err(refusal) = open::prepare(&database, &secrets, clock()).await {
@@ -56,6 +58,7 @@ impl Store {
             database,
             secrets,
             guards_escalation,
+            root_users,
             activity: Activity::default(),
             key_guesses: KeyGuesses::default(),
             configured_token: OnceLock::new(),
@@ -71,8 +74,18 @@ impl Store {
         (self.clock)()
     }
 
+    /// Without whatever has expired, so that no decision depends on a clean-up having run.
     pub fn snapshot(&self) -> Arc<Snapshot> {
-        self.snapshot.load_full()
+        let stored = self.snapshot.load_full();
+        if stored.directory.next_expiry().is_none_or(|expiry| expiry > self.now()) {
+            return stored;
+        }
+        let mut current = (*stored).clone();
+        let lapsed = current.directory.lapse(self.now());
+        current.lapsed.extend(lapsed);
+        let current = Arc::new(current);
+        self.snapshot.compare_and_swap(&stored, current.clone());
+        current
     }
 
     pub fn provider_token<'a>(&'a self, snapshot: &'a Snapshot, hash: &str) -> Option<&'a Arc<ProviderToken>> {
@@ -110,7 +123,7 @@ impl Store {
     async fn reload_if_behind(&self, transaction: &sea_orm::DatabaseTransaction) -> Result<()> {
         let revision = stored_revision(transaction).await?;
         if revision != self.snapshot().revision {
-            self.snapshot.store(Arc::new(rows::load(transaction, revision, self.now()).await?));
+            self.snapshot.store(Arc::new(rows::load(transaction, revision, &self.root_users, self.now()).await?));
         }
         Ok(())
     }

@@ -8,11 +8,11 @@ use sea_orm::{
 };
 use weir_model::{
     Acl, Name, RepositoryName, Scope, Timestamp,
-    directory::{Change, Group, Holder, Policy, User},
+    directory::{Change, Group, Holder, Policy, ServiceAccount, User},
     policy,
 };
 
-use super::{AccessKey, ProviderState, Snapshot, Step, tables::*};
+use super::{AccessKey, ProviderState, Snapshot, Step, role_rows, tables::*};
 use crate::{Error, Result, secrets::PasswordHash};
 
 pub(super) async fn save(transaction: &DatabaseTransaction, step: &Step) -> Result<()> {
@@ -52,7 +52,8 @@ async fn save_change(transaction: &DatabaseTransaction, change: &Change) -> Resu
             Ok(policies::Entity::delete_by_id(name.as_str()).exec(transaction).await.map(drop)?)
         }
         Change::SetMember { group, user, present } => {
-            let row = memberships::Model { group_name: group.to_string(), user_name: user.to_string() };
+            let row =
+                memberships::Model { group_name: group.to_string(), user_name: user.to_string(), expires_at: None };
             set_present(transaction, row.into_active_model(), *present).await
         }
         Change::SetAttached { holder: Holder::User(user), policy, present } => {
@@ -63,6 +64,30 @@ async fn save_change(transaction: &DatabaseTransaction, change: &Change) -> Resu
             let row = group_policies::Model { group_name: group.to_string(), policy_name: policy.to_string() };
             set_present(transaction, row.into_active_model(), *present).await
         }
+        Change::SetMemberExpiry { group, user, expires_at } => {
+            let row = memberships::Model {
+                group_name: group.to_string(),
+                user_name: user.to_string(),
+                expires_at: *expires_at,
+            };
+            upsert(transaction, row.into_active_model(), [memberships::Column::ExpiresAt]).await
+        }
+        Change::SetSystem { name, enabled } => {
+            let row = systems::Model { name: (*name).to_owned(), enabled: *enabled };
+            upsert(transaction, row.into_active_model(), [systems::Column::Enabled]).await
+        }
+        Change::SetResource { resource, present } => {
+            set_present(
+                transaction,
+                resources::Model { arn: resource.as_str().to_owned() }.into_active_model(),
+                *present,
+            )
+            .await
+        }
+        Change::PutRole(role) => role_rows::put_role(transaction, role).await,
+        Change::RemoveRole(id) => role_rows::remove_role(transaction, id).await,
+        Change::PutGrant(grant) => role_rows::put_grant(transaction, grant).await,
+        Change::RemoveGrant(id) => Ok(grants::Entity::delete_by_id(&**id).exec(transaction).await.map(drop)?),
         Change::SetRepository { name, present } => {
             set_present(transaction, repositories::Model { name: name.to_string() }.into_active_model(), *present).await
         }
@@ -100,8 +125,14 @@ where
 }
 
 /// A row that cannot be read fails the whole load: skipping it could skip a deny.
-pub(super) async fn load(transaction: &DatabaseTransaction, revision: i64, now: Timestamp) -> Result<Snapshot> {
+pub(super) async fn load(
+    transaction: &DatabaseTransaction,
+    revision: i64,
+    roots: &[Name],
+    now: Timestamp,
+) -> Result<Snapshot> {
     let mut snapshot = Snapshot::default();
+    snapshot.directory.set_roots(roots);
     let mut apply = |change: Change| snapshot.directory.apply(&change);
     for row in users::Entity::find().all(transaction).await? {
         apply(Change::PutUser(Arc::new(read_user(row)?)));
@@ -119,8 +150,11 @@ pub(super) async fn load(transaction: &DatabaseTransaction, revision: i64, now: 
         });
     }
     for row in memberships::Entity::find().all(transaction).await? {
-        apply(Change::SetMember { group: name(&row.group_name)?, user: name(&row.user_name)?, present: true });
+        let (group, user) = (name(&row.group_name)?, name(&row.user_name)?);
+        apply(Change::SetMember { group: group.clone(), user: user.clone(), present: true });
+        apply(Change::SetMemberExpiry { group, user, expires_at: row.expires_at });
     }
+    role_rows::load(transaction).await?.into_iter().for_each(&mut apply);
     for row in user_policies::Entity::find().all(transaction).await? {
         let holder = Holder::User(name(&row.user_name)?);
         apply(Change::SetAttached { holder, policy: name(&row.policy_name)?, present: true });
@@ -142,7 +176,7 @@ pub(super) async fn load(transaction: &DatabaseTransaction, revision: i64, now: 
     Ok(snapshot)
 }
 
-fn damaged<Cause: Display>(row: &str) -> impl Fn(Cause) -> Error {
+pub(super) fn damaged<Cause: Display>(row: &str) -> impl Fn(Cause) -> Error {
     move |cause| Error::internal(format!("the stored row “{row}” is damaged: {cause}"))
 }
 
@@ -159,12 +193,19 @@ fn user_row(user: &User) -> users::Model {
         disabled: user.disabled,
         created_at: user.created_at,
         last_active_at: None,
+        service_account: user.service_account.is_some(),
+        organization: user
+            .service_account
+            .as_ref()
+            .and_then(|account| Some(account.organization.as_ref()?.as_str().to_owned())),
     }
 }
 
 fn read_user(row: users::Model) -> Result<User> {
     let users::Model { id, display_name, email, disabled, created_at, .. } = row;
-    Ok(User { id, name: name(&row.name)?, display_name, email, disabled, created_at })
+    let organization = row.organization.as_deref().map(role_rows::resource).transpose()?;
+    let service_account = row.service_account.then_some(ServiceAccount { organization });
+    Ok(User { id, name: name(&row.name)?, display_name, email, disabled, created_at, service_account })
 }
 
 fn group_row(group: &Group) -> Result<groups::Model> {

@@ -74,6 +74,8 @@ pub(crate) struct Snapshot {
     /// Someone who could administer access at this revision. Checking them first spares most writes a search.
     pub administrator: Option<Name>,
     pub provider: ProviderState,
+    /// The removal of what has expired. It holds here already, and the next write takes it to the database.
+    pub lapsed: Vec<Change>,
     keys: HashMap<String, Arc<AccessKey>>,
     key_ids_by_user: OrdMap<Name, OrdSet<String>>,
     passwords: HashMap<Name, PasswordHash>,
@@ -151,11 +153,14 @@ impl Snapshot {
         self.password_of(user).is_some() || self.key_ids_of(user).iter().any(|id| self.usable_key(id, now).is_some())
     }
 
-    /// Administrators who have a way to sign in. One may appear more than once.
+    /// People who are administrators for good, and have a way to sign in. One may appear more than once.
     pub fn administrators(&self, now: Timestamp) -> impl Iterator<Item = &Name> {
-        let known = self.administrator.iter().filter(|name| self.directory.is_administrator(name));
+        let is_person = |name: &Name| self.user(name).is_ok_and(|user| user.service_account.is_none());
+        let known = self.administrator.iter();
         // `flat_map` puts off the search until the known one has turned out not to be enough.
         let searched = std::iter::once(()).flat_map(|()| self.directory.administrators());
-        known.chain(searched).filter(move |name| self.can_sign_in(name, now))
+        known.chain(searched).filter(move |name| {
+            is_person(name) && self.can_sign_in(name, now) && self.directory.stays_administrator(name)
+        })
     }
 }

@@ -26,7 +26,8 @@ macro_rules! table {
 table!(store = "store", key { id: i32 } revision: i64, key_check: String, audit_entries: i64, audit_seal: String);
 
 table!(users = "users", key { name: String }
-    id: i64, display_name: String, email: String, disabled: bool, created_at: i64, last_active_at: Option<i64>);
+    id: i64, display_name: String, email: String, disabled: bool, created_at: i64, last_active_at: Option<i64>,
+    service_account: bool, organization: Option<String>);
 
 table!(groups = "groups", key { name: String }
     description: String, acl_level: Option<String>, acl_all_repositories: bool, acl_repositories: String,
@@ -37,11 +38,21 @@ table!(policies = "policies", key { name: String }
 
 table!(repositories = "repositories", key { name: String });
 
-table!(memberships = "memberships", key { group_name: String, user_name: String });
+table!(memberships = "memberships", key { group_name: String, user_name: String } expires_at: Option<i64>);
 
 table!(user_policies = "user_policies", key { user_name: String, policy_name: String });
 
 table!(group_policies = "group_policies", key { group_name: String, policy_name: String });
+
+table!(systems = "systems", key { name: String } enabled: bool);
+
+table!(resources = "resources", key { arn: String });
+
+table!(roles = "roles", key { id: String } description: String, includes: String, permissions: String, revision: i64);
+
+table!(grants = "grants", key { id: String }
+    user_name: Option<String>, group_name: Option<String>, role: String, scope: String, expires_at: Option<i64>,
+    created_at: i64);
 
 table!(passwords = "passwords", key { user_name: String } hash: String);
 

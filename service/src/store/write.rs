@@ -26,6 +26,10 @@ pub(crate) struct Write<'a> {
     pub now: Timestamp,
     /// `None` for a caller who may give any access.
     pub guard: Option<Guard>,
+    /// Whether the caller acts by a system's own permission, such as a resource's owner does.
+    pub is_delegated: bool,
+    /// A refusal that the operation has found itself, to be recorded like the guard's.
+    pub objection: Option<Error>,
     pub rehearsal: Option<DraftSlot>,
     turn: MutexGuard<'a, ()>,
 }
@@ -38,7 +42,11 @@ impl Store {
         set_revision(&transaction, Expr::col(store::Column::Revision)).await?;
         self.reload_if_behind(&transaction).await?;
         let (before, now) = (self.snapshot(), self.now());
-        let draft = (*before).clone();
+        let mut draft = (*before).clone();
+        // So that a later grant or membership cannot bring back what hung on one that has expired.
+        for change in std::mem::take(&mut draft.lapsed) {
+            rows::save(&transaction, &change.into()).await?;
+        }
         Ok(Write {
             store: self,
             transaction,
@@ -48,6 +56,8 @@ impl Store {
             author,
             now,
             guard: None,
+            is_delegated: false,
+            objection: None,
             rehearsal: None,
             turn,
         })
@@ -100,7 +110,16 @@ impl Write<'_> {
         }
     }
 
-    pub async fn commit(mut self, entry: Entry) -> Result<()> {
+    pub async fn commit(mut self, mut entry: Entry) -> Result<()> {
+        if let Some(objection) = self.objection.take() {
+            return Err(self.refuse(entry, objection).await);
+        }
+        for change in self.draft.directory.stranded_grants(&self.before.directory, &self.changes) {
+            if let Change::RemoveGrant(id) = &change {
+                entry.also_revoked.extend(self.draft.directory.grants().get(id).cloned());
+            }
+            self.apply(change).await?;
+        }
         if self.draft.revision != self.before.revision {
             self.draft.administrator = self.check_lock_out()?;
             set_revision(&self.transaction, Expr::value(self.draft.revision)).await?;

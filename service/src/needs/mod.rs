@@ -1,25 +1,38 @@
 //! What each operation requires of its caller. The console asks the same functions what to offer.
 
+mod roles;
+
+pub use roles::*;
 use weir_model::{acl::POLICY_PREFIX, arn, directory::Holder};
 
-/// Actions on resources, all of which must be allowed.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Needs(pub(crate) Vec<(&'static str, String)>);
+type ActionOnResource = (&'static str, String);
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Needs {
+    pub(crate) all: Vec<ActionOnResource>,
+    /// Any one of these does instead, unless something is denied outright. This is how a system delegates.
+    pub(crate) or_any: Vec<ActionOnResource>,
+}
 
 impl Needs {
     fn and(mut self, other: Self) -> Self {
-        self.0.extend(other.0);
+        self.all.extend(other.all);
+        self
+    }
+
+    fn or(mut self, others: impl IntoIterator<Item = ActionOnResource>) -> Self {
+        self.or_any.extend(others);
         self
     }
 }
 
-fn one(action: &'static str, resource: impl Into<String>) -> Needs {
-    Needs(vec![(action, resource.into())])
+pub(crate) fn one(action: &'static str, resource: impl Into<String>) -> Needs {
+    Needs { all: vec![(action, resource.into())], or_any: Vec::new() }
 }
 
 /// For what concerns only the caller, such as their own sessions.
 pub(crate) fn signed_in() -> Needs {
-    Needs(Vec::new())
+    Needs::default()
 }
 
 macro_rules! single_action {
@@ -131,6 +144,11 @@ pub fn read_acl(group: &str) -> Needs {
 pub fn set_acl(group: &str) -> Needs {
     let policy = format!("{POLICY_PREFIX}{group}");
     read_group(group).and(one("auth:AttachPolicy", arn::policy(&policy))).and(update_policy(&policy))
+}
+
+/// Moving the end of a membership can both lengthen and shorten it.
+pub fn change_membership(group: &str) -> Needs {
+    add_members(group).and(remove_member(group))
 }
 
 pub fn join_groups(groups: &[String]) -> Needs {

@@ -1,0 +1,60 @@
+//! Accounts for programs. Once made, one is managed like any other user.
+
+use std::sync::Arc;
+
+use weir_model::{
+    directory::{ServiceAccount, User},
+    paging::{ListQuery, Page},
+    roles::Resource,
+};
+
+use super::{
+    Profile,
+    systems::{parse_resource, require_on},
+    users::add_principal,
+};
+use crate::{Actor, Error, Result, audit::Entry, needs};
+
+impl Actor {
+    /// With an `organization`, its administrators may create and manage it too.
+    pub async fn create_service_account(
+        &self,
+        name: &str,
+        profile: &Profile,
+        organization: Option<&str>,
+    ) -> Result<Arc<User>> {
+        let organization = organization.map(parse_organization).transpose()?;
+        let mut write = self.write(needs::create_service_account(name, organization.as_ref())).await?;
+        organization.iter().try_for_each(|organization| require_on(&write.directory, organization.system))?;
+        let user = add_principal(&mut write, name, profile, Some(ServiceAccount { organization })).await?;
+        write.commit(Entry::new("create", "user", name).after(&user)).await?;
+        Ok(user)
+    }
+
+    pub fn list_service_accounts(&self, organization: &str, query: &ListQuery) -> Result<Page<Arc<User>>> {
+        let organization = parse_organization(organization)?;
+        let view = self.read(needs::list_service_accounts(&organization))?;
+        let belongs = |user: &User| {
+            user.service_account.as_ref().is_some_and(|account| account.organization.as_ref() == Some(&organization))
+        };
+        Ok(view.directory.users().page(query, |user, search| belongs(user) && user.is_found_by(search)).map(Arc::clone))
+    }
+}
+
+pub(super) fn parse_organization(arn: &str) -> Result<Resource> {
+    match parse_resource("organization", arn)? {
+        organization if organization.kind.accounts_managed_by.is_some() => Ok(organization),
+        other => Err(Error::invalid("organization", format!("{other} is not an organization"))),
+    }
+}
+
+/// A service account has keys only.
+pub(crate) fn require_person(user: &User) -> Result<()> {
+    match user.service_account {
+        None => Ok(()),
+        Some(_) => Err(Error::Conflict(format!(
+            "“{}” is a service account, which has no password and cannot use the console",
+            user.name
+        ))),
+    }
+}
