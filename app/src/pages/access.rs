@@ -8,7 +8,7 @@ use weir_model::{
 };
 use weir_service::{Access, Held, HeldSource, needs};
 
-use super::acl;
+use super::{acl, expiry, grants};
 use crate::{
     ui::{
         parts::{
@@ -32,7 +32,11 @@ pub fn reach(title: &str, user: &str, access: &Access, nothing: &str) -> AnyView
         .collect();
     let export = (!rows.is_empty()).then(|| download_button("CSV", paths::below(&paths::user(user), &["export"])));
     let actions = (button("Test a request", paths::with_query("/why", [("user", user)])), export);
+    let has_grants = has_grants(access);
     let content = match rows.is_empty() {
+        true if has_grants => {
+            framed(empty_state(LuLock, "No access in lakeFS", "Roles in other systems are listed below.", ()))
+        }
         true => framed(empty_state(LuLock, "No access yet", nothing, ())),
         false => table(title, &["Where", "Access", "Actions"], rows),
     };
@@ -40,6 +44,10 @@ pub fn reach(title: &str, user: &str, access: &Access, nothing: &str) -> AnyView
         muted(format!("{} not shown.", words::count(*omitted, "more repository is", "more repositories are")))
     });
     section(title, "", actions, (content, more))
+}
+
+fn has_grants(access: &Access) -> bool {
+    access.held.iter().any(|held| matches!(held.source, HeldSource::Grant(_)))
 }
 
 fn classes(abilities: &Abilities) -> AnyView {
@@ -87,6 +95,19 @@ pub fn sources(visit: &Visit, access: &Access) -> Option<AnyView> {
     let actor = &visit.actor;
     let row = |Held { source, direct, through }: &Held| {
         let name = match source {
+            HeldSource::Root => named(
+                text("Every permission"),
+                badge(Tone::Warning, "Root"),
+                "WEIR_ROOT_USERS names this user, so no deny counts.",
+            ),
+            HeldSource::Grant(grant) => {
+                let system = badge(Tone::Neutral, grant.scope.system.title.as_str());
+                named(
+                    grants::in_words(visit, grant),
+                    system,
+                    &words::capitalize(expiry::until(grant.expires_at).trim()),
+                )
+            }
             HeldSource::Acl(level) => acl::level_and_scope(level),
             HeldSource::Policy(policy) => {
                 let name = link_if(actor, needs::read_policy(&policy.name), &policy.name, paths::policy(&policy.name));
@@ -97,9 +118,34 @@ pub fn sources(visit: &Visit, access: &Access) -> Option<AnyView> {
         let groups = through.iter().map(|group| {
             (muted("Group "), link_if(actor, needs::read_group(group), group, paths::group(group))).into_any()
         });
-        Row::new([name, inline_list(direct.then(|| text("Attached directly")).into_iter().chain(groups))])
+        Row::new([
+            name,
+            inline_list(
+                direct
+                    .then(|| {
+                        text(if matches!(source, HeldSource::Policy(_)) {
+                            "Attached directly"
+                        } else {
+                            "Given directly"
+                        })
+                    })
+                    .into_iter()
+                    .chain(groups),
+            ),
+        ])
     };
-    let title = "Effective policies";
-    (!access.held.is_empty())
-        .then(|| section(title, "", (), table(title, &["Policy or level", "Comes from"], access.held.iter().map(row))))
+    let has_grants = has_grants(access);
+    let title = if has_grants { "Effective policies and roles" } else { "Effective policies" };
+    (!access.held.is_empty()).then(|| {
+        section(
+            title,
+            "",
+            (),
+            table(
+                title,
+                &[if has_grants { "Policy, level or role" } else { "Policy or level" }, "Comes from"],
+                access.held.iter().map(row),
+            ),
+        )
+    })
 }

@@ -1,11 +1,11 @@
 //! The list of groups, one group's tabs, and the forms that create, edit and delete one.
 
-use icondata_lu::{LuUser, LuUsers};
+use icondata_lu::{LuShield, LuUser, LuUsers};
 use leptos::prelude::*;
 use weir_model::{arn, directory::Holder, words};
-use weir_service::{GroupSummary, Result, needs};
+use weir_service::{GrantFilter, GroupSummary, Result, needs};
 
-use super::{acl, attachments, audit, memberships, preview::preview, users};
+use super::{acl, attachments, audit, grants, memberships, preview::preview, users};
 use crate::{
     ui::{
         field::Field,
@@ -67,6 +67,8 @@ fn frame(visit: &Visit, group: &GroupSummary, content: AnyView) -> Reply {
         Tab::new("Members", &path, group.members),
         Tab::new("Policies", paths::below(&path, &["policies"]), group.policies),
     ];
+    let roles =
+        (!visit.actor.systems_on().is_empty()).then(|| Tab::new("Roles", paths::below(&path, &["grants"]), None));
     let built_in = group.fixed.then(|| badge(Tone::Neutral, "Built-in"));
     let body = (
         heading(LuUsers, &group.name, built_in, &group.description, menu(visit, group).view()),
@@ -75,7 +77,7 @@ fn frame(visit: &Visit, group: &GroupSummary, content: AnyView) -> Reply {
             ("Created", time::date(group.created_at)),
         ]),
         acl::card(visit, group),
-        parts::tabs(visit, tabs.into_iter().chain(audit::tab(visit, &path))),
+        parts::tabs(visit, tabs.into_iter().chain(roles).chain(audit::tab(visit, &path))),
         content,
     );
     Page::main(group.name.as_str(), body)
@@ -88,13 +90,17 @@ pub async fn members(visit: &Visit) -> Result<Reply> {
     let listing = Listing {
         noun: "members",
         icon: LuUser,
-        columns: &["User", "E-mail"],
+        columns: &["User", "E-mail", "Expires"],
         purpose: "Members hold this group's level and its policies.",
         action: actor.may(&needs::add_members(name)).then(|| add_button("Add members", add)),
     };
     let rows = actor.list_members(name, &visit.list_query())?.map(|user| {
-        Row::new([users::name_cell(visit, &user), parts::text_or_dash(&user.email)])
-            .menu(memberships::removal_menu(visit, &user.name, name, &user.name))
+        Row::new([
+            users::name_cell(visit, &user),
+            parts::text_or_dash(&user.email),
+            memberships::expiry_cell(visit, &group.name, &user.name),
+        ])
+        .menu(memberships::removal_menu(visit, &user.name, name, &user.name))
     });
     Ok(frame(visit, &group, listing.view(visit, rows)))
 }
@@ -102,6 +108,20 @@ pub async fn members(visit: &Visit) -> Result<Reply> {
 pub async fn policies(visit: &Visit) -> Result<Reply> {
     let group = visit.actor.group(visit.name())?;
     Ok(frame(visit, &group, attachments::listing(visit, &Holder::Group(group.name.clone()))?))
+}
+
+pub async fn grants(visit: &Visit) -> Result<Reply> {
+    let group = visit.actor.group(visit.name())?;
+    let filter = GrantFilter { holder: Some(format!("group:{}", group.name)), ..GrantFilter::default() };
+    let rows = visit.actor.list_grants(&filter, &visit.list_query())?.map(|grant| {
+        let expires = time::relative_or_never(visit.actor.now(), grant.expires_at);
+        Row::new([grants::in_words(visit, &grant), parts::text(grant.scope.system.title.as_str()), expires])
+            .menu(grants::menu(visit, &grant))
+    });
+    let purpose = "Grant this group a role from a resource's page. Only the grants that you may see show here.";
+    let listing =
+        Listing { noun: "roles", icon: LuShield, columns: &["Role", "System", "Expires"], purpose, action: None };
+    Ok(frame(visit, &group, listing.view(visit, rows)))
 }
 
 pub async fn audit(visit: &Visit) -> Result<Reply> {

@@ -5,18 +5,16 @@ use secrecy::ExposeSecret;
 use weir_model::Timestamp;
 use weir_service::{CreatedKey, DAY, Error, HOUR, KeyDetails, Result, needs, random_token};
 
-use super::keys;
+use super::{expiry, keys};
 use crate::{
     ui::{
         field::{Choice, Field, hidden},
         parts::{Tone, code_block, copyable, disclosure, notice, paragraph, properties, secret},
         sheet::Sheet,
-        time,
     },
     web::{Reply, Visit},
 };
 
-const LIFETIMES_IN_DAYS: [i64; 4] = [7, 30, 90, 365];
 const OVERLAPS: [(i64, &str); 5] =
     [(0, "No longer: it stops now"), (HOUR, "1 hour"), (DAY, "1 day"), (7 * DAY, "7 days"), (30 * DAY, "30 days")];
 
@@ -30,38 +28,13 @@ fn home(visit: &Visit) -> String {
 
 /// `kept` is the expiry of a key that is being edited.
 fn detail_fields(visit: &Visit, description: &str, kept: Option<Timestamp>) -> AnyView {
-    let keep = kept.map(|expiry| Choice::new(format!("at {expiry}"), format!("As it is: {}", time::exactly(expiry))));
-    let spans = LIFETIMES_IN_DAYS.map(|days| Choice::new(days.to_string(), format!("In {days} days")));
-    let choices =
-        keep.into_iter().chain([Choice::new("never", "Never")]).chain(spans).chain([Choice::new("date", "On a date")]);
-    (
-        Field::new(visit, "description", "Description")
-            .optional()
-            .initial(description)
-            .hint("What uses this key.")
-            .text(),
-        Field::new(visit, "expires", "Expires").select(choices),
-        Field::new(visit, "expiry_date", "Expiry date")
-            .hint("The key stops as this day begins, in UTC.")
-            .input("date", "off"),
-    )
-        .into_any()
+    let description =
+        Field::new(visit, "description", "Description").optional().initial(description).hint("What uses this key.");
+    (description.text(), expiry::fields(visit, kept)).into_any()
 }
 
 fn details(visit: &Visit) -> Result<KeyDetails> {
-    let unknown = || Error::invalid("expires", "choose when the key expires");
-    let expires_at = match visit.form.get("expires") {
-        "never" => None,
-        "date" => Some(
-            time::start_of(visit.form.get("expiry_date"))
-                .ok_or_else(|| Error::invalid("expiry_date", "choose a date"))?,
-        ),
-        choice => Some(match choice.strip_prefix("at ") {
-            Some(moment) => moment.parse().map_err(|_| unknown())?,
-            None => visit.actor.now() + DAY * i64::from(choice.parse::<u16>().map_err(|_| unknown())?),
-        }),
-    };
-    Ok(KeyDetails { description: visit.form.get("description").to_owned(), expires_at })
+    Ok(KeyDetails { description: visit.form.get("description").to_owned(), expires_at: expiry::submitted(visit)? })
 }
 
 /// Reloading the page with the secret sends the form again, and must not make another key.

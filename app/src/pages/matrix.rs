@@ -62,7 +62,7 @@ pub async fn show(visit: &Visit) -> Result<Reply> {
     Ok(who_can::frame(visit, body))
 }
 
-fn cell(abilities: &[Ability]) -> AnyView {
+pub fn cell(abilities: &[Ability]) -> AnyView {
     let ranked = RANKS
         .iter()
         .find_map(|(access, word, tone)| Some((abilities.iter().find(|one| one.access == *access)?, *word, *tone)));

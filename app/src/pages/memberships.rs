@@ -1,9 +1,11 @@
 //! Adding users to groups and removing them, from either end.
 
+use leptos::prelude::AnyView;
+use weir_model::Name;
 use weir_service::{Result, needs};
 
 use super::{
-    names_or_count,
+    expiry, names_or_count,
     preview::{self, preview},
 };
 use crate::{
@@ -12,17 +14,18 @@ use crate::{
         field::Field,
         menu::Menu,
         sheet::{Sheet, Step},
+        time,
     },
     web::{Reply, Visit, paths},
 };
 
 pub fn removal_menu(visit: &Visit, subject: &str, group: &str, user: &str) -> Menu {
     let remove = visit.and_back(&paths::below(&paths::group(group), &["members", user, "remove"]));
-    Menu::new(subject).copy("Copy name", subject).danger(
-        visit.actor.may(&needs::remove_member(group)),
-        "Remove from group",
-        remove,
-    )
+    let expiry = visit.and_back(&paths::below(&paths::group(group), &["members", user, "expiry"]));
+    Menu::new(subject)
+        .copy("Copy name", subject)
+        .link(visit.actor.may(&needs::change_membership(group)), "Change expiry", expiry)
+        .danger(visit.actor.may(&needs::remove_member(group)), "Remove from group", remove)
 }
 
 pub async fn add_form(visit: &Visit) -> Result<Reply> {
@@ -31,21 +34,26 @@ pub async fn add_form(visit: &Visit) -> Result<Reply> {
     Sheet::panel(visit, "Add members", paths::group(group))
         .about("They will hold the level and the policies of", group, ".")
         .with(Field::new(visit, "names", "Users").picker(Source::Users, Vec::new()))
+        .with(expiry::fields(visit, None))
         .submit("Review")
 }
 
 pub async fn add(visit: &Visit) -> Result<Reply> {
-    let (group, users) = (visit.name(), visit.form.list("names"));
+    let (group, users, expires_at) = (visit.name(), visit.form.list("names"), expiry::submitted(visit)?);
     match Step::of(visit) {
         Step::Edit => return add_form(visit).await,
         Step::Review => {
-            let change = format!("{} will be added to {group}.", names_or_count(&users, "user", "users"));
-            let preview = preview!(visit, add_members(group, &users))?;
+            let change = format!(
+                "{} will be added to {group}{}.",
+                names_or_count(&users, "user", "users"),
+                expiry::until(expires_at)
+            );
+            let preview = preview!(visit, add_members_until(group, &users, expires_at))?;
             return preview::sheet(visit, paths::group(group), change).with(preview).review("Add members");
         }
         Step::Save => {}
     }
-    let notice = match visit.actor.add_members(group, &users).await?.as_slice() {
+    let notice = match visit.actor.add_members_until(group, &users, expires_at).await?.as_slice() {
         [] => format!("They were already in {group}."),
         added => format!("Added {} to {group}.", names_or_count(added, "user", "users")),
     };
@@ -62,25 +70,54 @@ pub async fn join_form(visit: &Visit) -> Result<Reply> {
     Sheet::panel(visit, "Add to groups", groups_tab(user))
         .about("The user", user, " will hold the level and the policies of each.")
         .with(Field::new(visit, "names", "Groups").picker(Source::Groups, Vec::new()))
+        .with(expiry::fields(visit, None))
         .submit("Review")
 }
 
 pub async fn join(visit: &Visit) -> Result<Reply> {
-    let (user, groups) = (visit.name(), visit.form.list("names"));
+    let (user, groups, expires_at) = (visit.name(), visit.form.list("names"), expiry::submitted(visit)?);
     match Step::of(visit) {
         Step::Edit => return join_form(visit).await,
         Step::Review => {
-            let change = format!("{user} will be added to {}.", names_or_count(&groups, "group", "groups"));
-            let preview = preview!(visit, join_groups(user, &groups))?;
+            let change = format!(
+                "{user} will be added to {}{}.",
+                names_or_count(&groups, "group", "groups"),
+                expiry::until(expires_at)
+            );
+            let preview = preview!(visit, join_groups_until(user, &groups, expires_at))?;
             return preview::sheet(visit, groups_tab(user), change).with(preview).review("Add to groups");
         }
         Step::Save => {}
     }
-    let notice = match visit.actor.join_groups(user, &groups).await?.as_slice() {
+    let notice = match visit.actor.join_groups_until(user, &groups, expires_at).await?.as_slice() {
         [] => format!("{user} was already in them."),
         joined => format!("Added {user} to {}.", names_or_count(joined, "group", "groups")),
     };
     Ok(Reply::done(visit.back_or(groups_tab(user)), notice))
+}
+
+pub fn expiry_cell(visit: &Visit, group: &Name, user: &Name) -> AnyView {
+    time::relative_or_never(visit.actor.now(), visit.actor.membership_expiry(group, user))
+}
+
+pub async fn expiry_form(visit: &Visit) -> Result<Reply> {
+    let (group, user) = (visit.name(), visit.params.get("user"));
+    visit.actor.check(&needs::change_membership(group))?;
+    let kept = Name::new(group)
+        .ok()
+        .zip(Name::new(user).ok())
+        .and_then(|(group, user)| visit.actor.membership_expiry(&group, &user));
+    Sheet::panel(visit, "Change expiry", paths::group(group))
+        .about("When", user, &format!(" leaves {group}, and so loses what it allows and what it denies."))
+        .with(expiry::fields(visit, kept))
+        .submit("Save expiry")
+}
+
+pub async fn set_expiry(visit: &Visit) -> Result<Reply> {
+    let (group, user, expires_at) = (visit.name(), visit.params.get("user"), expiry::submitted(visit)?);
+    visit.actor.set_membership_expiry(group, user, expires_at).await?;
+    let end = if expires_at.is_some() { expiry::until(expires_at) } else { " for good".to_owned() };
+    Ok(Reply::done(visit.back_or(paths::group(group)), format!("{user} is in {group}{end}.")))
 }
 
 pub async fn remove_form(visit: &Visit) -> Result<Reply> {

@@ -5,7 +5,7 @@ use leptos::prelude::*;
 use weir_model::arn;
 use weir_service::{GroupSummary, RepositorySummary, Result, needs};
 
-use super::{groups, names_or_count};
+use super::{groups, matrix, names_or_count, resources};
 use crate::{
     ui::{
         field::Field,
@@ -49,18 +49,21 @@ pub async fn list(visit: &Visit) -> Result<Reply> {
     };
     let rows = visit.actor.list_repositories(&visit.list_query())?.map(|repository| {
         let name = link(repository.name.as_str(), paths::repository(&repository.name));
-        Row::new([named(name, not_known(&repository), ""), first_few(repository.groups.iter().map(scoped))])
-            .menu(menu(visit, &repository))
+        Row::new([
+            named(name, not_known(&repository), ""),
+            first_few(repository.groups.iter().map(scoped)),
+            matrix::cell(&repository.own_access),
+        ])
+        .menu(menu(visit, &repository))
     });
     let listing = Listing {
         noun: "repositories",
         icon: LuDatabase,
-        columns: &["Repository", "Groups scoped to it"],
+        columns: &["Repository", "Groups scoped to it", "My access"],
         purpose: "Names added here are offered wherever you choose a repository.",
         action: parts::creation_button(&visit.actor, &REPOSITORIES),
     };
-    let lede = "The names that pickers offer. Listing one here grants nothing.";
-    Ok(Page::main("Repositories", (heading(LuDatabase, "Repositories", (), lede, ()), listing.view(visit, rows))))
+    Ok(resources::overview(visit, listing.view(visit, rows)))
 }
 
 pub async fn show(visit: &Visit) -> Result<Reply> {

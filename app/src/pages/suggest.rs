@@ -3,9 +3,9 @@
 use weir_model::{
     Pattern,
     arn::{self, USER_VARIABLE},
-    catalog::{self, Kind},
+    catalog::{self, Catalog, Kind},
     fold_case,
-    paging::{ListQuery, Page, Search},
+    paging::{ListQuery, MAX_AMOUNT, Page, Search},
     policy::describe_resource,
     words,
 };
@@ -19,16 +19,17 @@ use crate::{
 };
 
 const PALETTE_ENTRIES_OF_A_KIND: usize = 5;
+const MOST_RESOURCES: usize = 100;
 const REPOSITORIES_AMONG_RESOURCES: usize = 10;
 
 pub async fn suggest(visit: &Visit) -> Result<Reply> {
     let (actor, query) = (&visit.actor, visit.list_query());
     let whole = |items| Suggestions { items, next: None };
     Ok(Reply::Suggestions(match visit.name() {
-        "actions" => whole(actions(&query.search)),
+        "actions" => whole(actions(actor, &query.search)),
         "resources" => whole(resources(actor, &query.search)?),
         "exact-actions" => {
-            whole(actions(&query.search).into_iter().filter(|action| !action.value.contains('*')).collect())
+            whole(actions(actor, &query.search).into_iter().filter(|action| !action.value.contains('*')).collect())
         }
         "exact-resources" => whole(example_resources(visit, &query.search)?),
         "places" => whole(places(visit, &query.search)),
@@ -53,22 +54,34 @@ fn named(actor: &Actor, kind: &str, query: &ListQuery) -> Result<Page<Suggestion
     })
 }
 
-fn actions(text: &str) -> Vec<Suggestion> {
-    let (catalog, search, pattern) = (catalog::lakefs(), Search::new(text), Pattern::new(text.trim()));
-    let single = catalog
-        .actions
-        .iter()
-        .map(|action| option(&action.name, &words::capitalize(&format!("{} {}", action.verb, action.subject))));
-    let patterns = ["fs:Read*".to_owned(), "fs:List*".to_owned()]
+/// lakeFS, and the other systems that are on.
+fn catalogs(actor: &Actor) -> Vec<&'static Catalog> {
+    [catalog::lakefs()].into_iter().chain(actor.systems_on()).collect()
+}
+
+fn actions(actor: &Actor, text: &str) -> Vec<Suggestion> {
+    let (catalogs, search, pattern) = (catalogs(actor), Search::new(text), Pattern::new(text.trim()));
+    let single =
+        catalogs.iter().flat_map(|catalog| &catalog.actions).map(|action| option(&action.name, &action.words()));
+    let services = catalogs.iter().flat_map(|catalog| &catalog.services).map(|service| format!("{service}:*"));
+    let count =
+        |text: &str| words::count(catalog::all().actions_matching(&Pattern::new(text)).count(), "action", "actions");
+    let several = ["fs:Read*".to_owned(), "fs:List*".to_owned()]
         .into_iter()
-        .chain(catalog.services.iter().map(|service| format!("{service}:*")));
-    let several = patterns.map(|text| {
-        option(&text, &words::count(catalog.actions_matching(&Pattern::new(&text)).count(), "action", "actions"))
-    });
+        .chain(services)
+        .map(|text| option(&text, &count(&text)));
     single
         .chain(several)
         .filter(|found| search.finds(&found.value) || search.finds(&found.detail) || pattern.matches(&found.value))
         .collect()
+}
+
+/// The ARNs in the trees of the other systems.
+fn other_resources(actor: &Actor) -> impl Iterator<Item = String> {
+    let query = ListQuery { amount: MAX_AMOUNT, ..ListQuery::default() };
+    let trees: Vec<_> =
+        actor.systems_on().iter().filter_map(|system| actor.list_resources(&system.name, &query).ok()).collect();
+    trees.into_iter().flat_map(|page| page.items).map(|summary| summary.resource.as_str().to_owned())
 }
 
 fn resources(actor: &Actor, text: &str) -> Result<Vec<Suggestion>> {
@@ -81,7 +94,7 @@ fn resources(actor: &Actor, text: &str) -> Result<Vec<Suggestion>> {
     };
     let specific = repositories.into_iter().flat_map(of_repository);
     let general = catalog.kinds.iter().map(|kind| kind.fill(|_| "*")).chain([arn::user(USER_VARIABLE)]);
-    Ok(described(general.chain(specific), text))
+    Ok(described(general.chain(specific).chain(other_resources(actor).flat_map(|arn| [format!("{arn}/*"), arn])), text))
 }
 
 /// One resource of each kind, to change into the one that is meant.
@@ -98,7 +111,7 @@ fn example_resources(visit: &Visit, text: &str) -> Result<Vec<Suggestion>> {
     let (inner, outer): (Vec<_>, Vec<_>) = catalog::lakefs().kinds.iter().partition(|kind| kind.is_in_repository());
     let repositories = repositories_in(&visit.actor, text)?;
     let specific = repositories.iter().flat_map(|repository| inner.iter().map(|kind| example(kind, repository)));
-    Ok(described(specific.chain(outer.iter().map(|kind| example(kind, ""))), text))
+    Ok(described(specific.chain(outer.iter().map(|kind| example(kind, ""))).chain(other_resources(&visit.actor)), text))
 }
 
 /// In a half-typed ARN, the repository is what follows `repository/`.
@@ -111,7 +124,7 @@ fn repositories_in(actor: &Actor, text: &str) -> Result<Vec<String>> {
 fn described(resources: impl Iterator<Item = String>, text: &str) -> Vec<Suggestion> {
     let search = Search::new(text);
     let options = resources.map(|resource| option(&resource, &words::capitalize(&describe_resource(&resource))));
-    options.filter(|found| search.finds(&found.value) || search.finds(&found.detail)).collect()
+    options.filter(|found| search.finds(&found.value) || search.finds(&found.detail)).take(MOST_RESOURCES).collect()
 }
 
 fn places(visit: &Visit, text: &str) -> Vec<Suggestion> {
@@ -124,9 +137,15 @@ fn places(visit: &Visit, text: &str) -> Vec<Suggestion> {
         .iter()
         .filter_map(|section| section.creation_for(actor))
         .map(|new| place(new.title, "Action", new.path.into()));
+    let systems = actor.may(&needs::manage_systems()).then(|| place("Systems", "Page", "/systems".into()));
     let new_key = actor.may(&needs::create_key(me)).then(|| place("New access key", "Action", keys::new_path(me)));
-    let mut found: Vec<_> =
-        sections.chain(own).chain(creations).chain(new_key).filter(|place| has_in_order(&place.value, text)).collect();
+    let mut found: Vec<_> = sections
+        .chain(own)
+        .chain(systems)
+        .chain(creations)
+        .chain(new_key)
+        .filter(|place| has_in_order(&place.value, text))
+        .collect();
 
     let query = ListQuery { search: text.to_owned(), amount: PALETTE_ENTRIES_OF_A_KIND, ..ListQuery::default() };
     let names = |kind| {

@@ -8,7 +8,7 @@ use weir_service::{Error, Link, LinkPurpose, Profile, Result, UserFootprint, nee
 use super::preview::preview;
 use crate::{
     ui::{
-        field::Field,
+        field::{Choice, Field},
         navigation::USERS,
         parts::{Tone, bullets, code_block, notice, paragraph},
         sheet::{Sheet, require_typed},
@@ -32,19 +32,27 @@ fn user_page(visit: &Visit) -> String {
 
 pub async fn create_form(visit: &Visit) -> Result<Reply> {
     USERS.check_creation(&visit.actor)?;
+    let kinds = [
+        Choice::new("person", "Person").described("Can sign in to the console."),
+        Choice::new("service-account", "Service account").described("For a program: access keys only."),
+    ];
     Sheet::panel(visit, "New user", USERS.path)
         .with(
             Field::new(visit, "name", "User name")
                 .hint("For signing in, and in policies. It cannot be changed later.")
                 .text(),
         )
+        .with(Field::new(visit, "kind", "Kind").initial("person").radios(kinds))
         .with(profile_fields(visit, "", ""))
         .submit("Create user")
 }
 
 pub async fn create(visit: &Visit) -> Result<Reply> {
     let name = visit.form.get("name");
-    visit.actor.create_user(name, &profile(visit)).await?;
+    match visit.form.get("kind") {
+        "service-account" => visit.actor.create_service_account(name, &profile(visit), None).await?,
+        _ => visit.actor.create_user(name, &profile(visit)).await?,
+    };
     let to = if visit.actor.may(&needs::read_user(name)) { paths::user(name) } else { USERS.path_for(&visit.actor) };
     Ok(Reply::done(to, format!("Created the user {name}.")))
 }
@@ -130,6 +138,7 @@ fn losses(footprint: &UserFootprint) -> Vec<String> {
         (footprint.keys, "access key", "access keys"),
         (footprint.groups, "group membership", "group memberships"),
         (footprint.policies, "policy attachment", "policy attachments"),
+        (footprint.grants, "grant", "grants"),
     ];
     parts
         .into_iter()

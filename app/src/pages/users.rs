@@ -8,7 +8,7 @@ use weir_model::{
 };
 use weir_service::{Result, UserSummary, needs};
 
-use super::{access, attachments, audit, groups, keys, memberships};
+use super::{access, attachments, audit, grants, groups, keys, memberships};
 use crate::{
     ui::{
         menu::Menu,
@@ -56,6 +56,7 @@ pub fn name_cell(visit: &Visit, user: &User) -> AnyView {
 fn badges(visit: &Visit, user: &User) -> AnyView {
     (
         visit.actor.is(&user.name).then(|| badge(Tone::Accent, "You")),
+        user.service_account.as_ref().map(|_| badge(Tone::Neutral, "Service account")),
         user.disabled.then(|| badge(Tone::Warning, "Disabled")),
     )
         .into_any()
@@ -63,7 +64,10 @@ fn badges(visit: &Visit, user: &User) -> AnyView {
 
 fn may_send_link(visit: &Visit, user: &User) -> bool {
     let actor = &visit.actor;
-    !user.disabled && !actor.is(&user.name) && actor.may(&needs::set_password(&user.name))
+    user.service_account.is_none()
+        && !user.disabled
+        && !actor.is(&user.name)
+        && actor.may(&needs::set_password(&user.name))
 }
 
 fn menu(visit: &Visit, UserSummary { user, has_password, .. }: &UserSummary) -> Menu {
@@ -81,7 +85,7 @@ fn menu(visit: &Visit, UserSummary { user, has_password, .. }: &UserSummary) -> 
 }
 
 fn frame(visit: &Visit, summary: &UserSummary, content: impl IntoAny) -> Reply {
-    let UserSummary { user, groups, keys, has_password, last_active_at } = summary;
+    let UserSummary { user, groups, keys, has_password, last_active_at, is_root } = summary;
     let below = |tab| paths::below(&paths::user(&user.name), &[tab]);
     let tabs = [
         Some(Tab::new("Access", paths::user(&user.name), None)),
@@ -90,14 +94,31 @@ fn frame(visit: &Visit, summary: &UserSummary, content: impl IntoAny) -> Reply {
         keys.map(|count| Tab::new("Access keys", below("keys"), Some(count))),
         audit::tab(visit, &paths::user(&user.name)),
     ];
-    let properties = parts::properties([
-        ("ARN", copyable("ARN", &arn::user(&user.name))),
-        ("E-mail", parts::text_or_dash(&user.email)),
-        ("Password", if *has_password { parts::text("Set") } else { parts::muted("None") }),
-        ("Last active", time::relative_or_never(visit.actor.now(), *last_active_at)),
-        ("Created", time::date(user.created_at)),
-    ]);
-    let head = heading(LuUser, &user.name, badges(visit, user), &user.display_name, menu(visit, summary).view());
+    let particulars = match &user.service_account {
+        Some(account) => {
+            Vec::from_iter(account.organization.as_ref().map(|one| ("Belongs to", grants::scope_link(visit, one))))
+        }
+        None => vec![
+            ("E-mail", parts::text_or_dash(&user.email)),
+            ("Password", if *has_password { parts::text("Set") } else { parts::muted("None") }),
+        ],
+    };
+    let properties = parts::properties(
+        [
+            ("ARN", copyable("ARN", &arn::user(&user.name))),
+            ("Last active", time::relative_or_never(visit.actor.now(), *last_active_at)),
+            ("Created", time::date(user.created_at)),
+        ]
+        .into_iter()
+        .chain(particulars),
+    );
+    let head = heading(
+        LuUser,
+        &user.name,
+        (badges(visit, user), is_root.then(|| badge(Tone::Warning, "Root"))),
+        &user.display_name,
+        menu(visit, summary).view(),
+    );
     let body = (
         head,
         next_step(visit, summary),
@@ -139,13 +160,13 @@ pub async fn groups(visit: &Visit) -> Result<Reply> {
     let listing = Listing {
         noun: "groups",
         icon: LuUsers,
-        columns: groups::COLUMNS,
+        columns: &[groups::COLUMNS, &["Expires"]].concat(),
         purpose: "A user holds the level and the policies of each group that they are in.",
         action: actor.may_ever("auth:AddGroupMember").then(|| add_button("Add to groups", add)),
     };
     let rows = actor.list_groups_of(name, &visit.list_query())?.map(|group| {
         let menu = memberships::removal_menu(visit, &group.name, &group.name, name);
-        groups::row(visit, &group).menu(menu)
+        groups::row(visit, &group).and(memberships::expiry_cell(visit, &group.name, &summary.user.name)).menu(menu)
     });
     Ok(frame(visit, &summary, listing.view(visit, rows)))
 }

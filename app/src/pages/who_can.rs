@@ -8,7 +8,7 @@ use weir_model::{
 };
 use weir_service::{Error, Reached, Result, Subject, needs};
 
-use super::access;
+use super::{access, grants};
 use crate::{
     shared::suggestion::Source,
     ui::{
@@ -84,9 +84,9 @@ fn listing(visit: &Visit, subject: Subject, page: weir_model::paging::Page<Reach
     let row = |Reached { reacher, hidden }| {
         let hidden =
             (hidden > 0).then(|| muted(format!("{} that you may not read", words::count(hidden, "route", "routes"))));
-        let limits = if reacher.limited_by.is_empty() { muted("—") } else { routes(&reacher.limited_by) };
+        let limits = if reacher.limited_by.is_empty() { muted("—") } else { routes(visit, &reacher.limited_by) };
         let name = named(link(reacher.name.as_str(), path(&reacher.name)), (), "");
-        Row::new([name, abilities(&reacher.abilities), (routes(&reacher.through), hidden).into_any(), limits])
+        Row::new([name, abilities(&reacher.abilities), (routes(visit, &reacher.through), hidden).into_any(), limits])
     };
     let export = paths::with_query(&format!("{}/export", visit.path), [("target", target(visit))]);
     let action = (!page.items.is_empty()).then(|| download_button("CSV", export));
@@ -96,8 +96,10 @@ fn listing(visit: &Visit, subject: Subject, page: weir_model::paging::Page<Reach
 }
 
 /// A line for each group, with the level and the policies that come through it.
-fn routes(routes: &[Route]) -> AnyView {
+fn routes(visit: &Visit, routes: &[Route]) -> AnyView {
     let origin = |route: &Route| match &route.origin {
+        Origin::Grant(grant) => grants::in_words(visit, grant),
+        Origin::Root => text("root user"),
         Origin::Policy(name) => link(name.as_str(), paths::policy(name)),
         Origin::Acl(words) => text(format!("level {}", words.split(' ').next().unwrap_or_default())),
     };

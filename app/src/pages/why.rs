@@ -1,6 +1,6 @@
 //! The simulator: a request, its verdict, and the path to it. The question is the URL, so it can be shared.
 
-use icondata_lu::{LuBan, LuChevronRight, LuCircleCheck, LuCircleHelp};
+use icondata_lu::{LuBan, LuCircleCheck, LuCircleHelp};
 use leptos::prelude::*;
 use weir_model::{
     Context, Request,
@@ -10,11 +10,12 @@ use weir_model::{
 };
 use weir_service::{Result, Why, needs};
 
+use super::grants;
 use crate::{
     shared::{icon, suggestion::Source, summary::summary},
     ui::{
         field::Field,
-        parts::{Tone, empty_state, heading, link_if, muted, notice, paragraph, section, text},
+        parts::{Tone, empty_state, heading, link_if, muted, notice, paragraph, section, text, trail},
         table::framed,
     },
     web::{Page, Reply, Visit, paths},
@@ -62,7 +63,7 @@ fn answer(visit: &Visit, user: &str, Why { allowed, explanation, hidden }: &Why)
         Verdict::Allowed => "Allowed",
         Verdict::Denied => "Denied by a statement",
         Verdict::NotGranted => "Not granted",
-        Verdict::UnreadableAddress | Verdict::UnknownUser | Verdict::DisabledUser => "Refused",
+        Verdict::UnreadableAddress | Verdict::UnknownUser | Verdict::DisabledUser | Verdict::SystemOff => "Refused",
     };
     let (class, symbol) =
         if *allowed { ("notice verdict success", LuCircleCheck) } else { ("notice verdict danger", LuBan) };
@@ -94,14 +95,11 @@ fn route_steps(visit: &Visit, Route { group, origin }: &Route) -> Vec<AnyView> {
     });
     let origin = match origin {
         Origin::Policy(name) => (muted("Policy "), link_if(actor, needs::read_policy(name), name, paths::policy(name))),
+        Origin::Grant(grant) => (muted("Grant "), grants::in_words(visit, grant)),
+        Origin::Root => (muted("Setting "), text("WEIR_ROOT_USERS")),
         Origin::Acl(level) => (muted("Level "), text(level.as_str())),
     };
     group.chain([origin.into_any()]).collect()
-}
-
-fn trail(steps: impl IntoIterator<Item = AnyView>) -> AnyView {
-    let step = |(index, step)| view! { <li>{(index > 0).then(|| icon(LuChevronRight))}<span>{step}</span></li> };
-    view! { <ol class="trail">{steps.into_iter().enumerate().map(step).collect_view()}</ol> }.into_any()
 }
 
 fn card(visit: &Visit, user: &str, path: &Path, remark: Option<&str>) -> AnyView {

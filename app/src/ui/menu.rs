@@ -30,8 +30,8 @@ impl Menu {
         )
     }
 
-    pub fn link(self, is_offered: bool, label: &'static str, to: String) -> Self {
-        self.add(is_offered, view! { <a href=to>{label}</a> })
+    pub fn link(self, is_offered: bool, label: impl Into<String>, to: String) -> Self {
+        self.add(is_offered, view! { <a href=to>{label.into()}</a> })
     }
 
     pub fn post(self, is_offered: bool, label: &'static str, to: String) -> Self {

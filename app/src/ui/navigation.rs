@@ -2,7 +2,7 @@
 
 use icondata_core::Icon;
 use icondata_lu::{
-    LuCircleHelp, LuCircleUser, LuDatabase, LuGrid3x3, LuHistory, LuLayoutDashboard, LuPlug, LuScrollText, LuUser,
+    LuCircleHelp, LuCircleUser, LuDatabase, LuGrid3x3, LuHistory, LuLayoutDashboard, LuPlug, LuScrollText, LuShield, LuUser,
     LuUsers,
 };
 use weir_service::{Actor, Error, Refusal, Result, needs};
@@ -26,7 +26,9 @@ pub struct Creation {
 
 impl Section {
     pub fn holds(&self, path: &str) -> bool {
-        is_within(path, self.path) || self.creation.as_ref().is_some_and(|creation| is_within(path, creation.path))
+        OUTPOSTS.iter().any(|(section, outpost)| *section == self.path && is_within(path, outpost))
+            || is_within(path, self.path)
+            || self.creation.as_ref().is_some_and(|creation| is_within(path, creation.path))
     }
 
     pub fn creation_for(&self, actor: &Actor) -> Option<&Creation> {
@@ -89,9 +91,32 @@ pub static REPOSITORIES: Section = Section {
     title: "Repositories",
     path: "/repositories",
     icon: LuDatabase,
-    is_offered: |actor| actor.may(&needs::manage_repositories()) || actor.may_ever("auth:ReadPolicy"),
+    is_offered: |actor| {
+        actor.systems_on().is_empty() && (actor.may(&needs::manage_repositories()) || actor.may_ever("auth:ReadPolicy"))
+    },
     creation: Some(Creation { title: "Add repositories", path: "/new/repository", action: "auth:ManageRepositories" }),
 };
+
+/// Takes the place of [`REPOSITORIES`] once another system is on.
+pub static RESOURCES: Section =
+    Section { title: "Resources", path: "/resources", icon: LuDatabase, is_offered: ROLES.is_offered, creation: None };
+
+pub static ROLES: Section = Section {
+    title: "Roles",
+    path: "/roles",
+    icon: LuShield,
+    is_offered: |actor| !actor.systems_on().is_empty(),
+    creation: None,
+};
+
+/// Pages that belong to a section without being below it.
+const OUTPOSTS: [(&str, &str); 5] = [
+    ("/repositories", "/systems"),
+    ("/resources", "/systems"),
+    ("/resources", "/repositories"),
+    ("/resources", "/grants"),
+    ("/roles", "/new/role"),
+];
 
 pub static OVERVIEW: Section = Section {
     title: "Overview",
@@ -130,8 +155,8 @@ pub static CONNECT: Section = Section {
 pub static ACCOUNT: Section =
     Section { title: "My account", path: "/account", icon: LuCircleUser, is_offered: |_| true, creation: None };
 
-pub static SECTIONS: [&Section; 10] =
-    [&OVERVIEW, &USERS, &GROUPS, &POLICIES, &REPOSITORIES, &WHY, &WHO_CAN, &AUDIT, &CONNECT, &ACCOUNT];
+pub static SECTIONS: [&Section; 12] =
+    [&OVERVIEW, &USERS, &GROUPS, &POLICIES, &ROLES, &REPOSITORIES, &RESOURCES, &WHY, &WHO_CAN, &AUDIT, &CONNECT, &ACCOUNT];
 
 pub fn offered(actor: &Actor) -> impl Iterator<Item = &'static Section> {
     SECTIONS.into_iter().filter(|section| (section.is_offered)(actor))

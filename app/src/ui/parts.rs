@@ -1,7 +1,7 @@
 //! Small pieces: headings, tabs, badges, notices and buttons.
 
 use icondata_core::Icon;
-use icondata_lu::{LuCircleAlert, LuCopy, LuDownload, LuInfo, LuPlus, LuTriangleAlert};
+use icondata_lu::{LuChevronRight, LuCircleAlert, LuCopy, LuDownload, LuInfo, LuPlus, LuTriangleAlert};
 use leptos::prelude::*;
 use weir_service::{Actor, needs::Needs};
 
@@ -245,4 +245,10 @@ pub fn empty_state(symbol: Icon, title: &str, explanation: &str, action: impl In
         </div>
     }
     .into_any()
+}
+
+/// Steps that lead from one to the next.
+pub fn trail(steps: impl IntoIterator<Item = AnyView>) -> AnyView {
+    let step = |(index, step)| view! { <li>{(index > 0).then(|| icon(LuChevronRight))}<span>{step}</span></li> };
+    view! { <ol class="trail">{steps.into_iter().enumerate().map(step).collect_view()}</ol> }.into_any()
 }

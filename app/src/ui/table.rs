@@ -22,6 +22,11 @@ impl Row {
         Self { cells: cells.into_iter().collect(), menu: None }
     }
 
+    pub fn and(mut self, cell: AnyView) -> Self {
+        self.cells.push(cell);
+        self
+    }
+
     pub fn menu(self, menu: Menu) -> Self {
         Self { menu: Some(menu), ..self }
     }

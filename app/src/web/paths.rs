@@ -1,7 +1,7 @@
 //! Where things are. Every name that goes into a link is encoded here.
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use weir_model::directory::Holder;
+use weir_model::{catalog::Catalog, directory::Holder, roles::Resource};
 
 const ENCODED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b'@');
 
@@ -31,6 +31,27 @@ pub fn policy(name: &str) -> String {
 
 pub fn repository(name: &str) -> String {
     below("/repositories", &[name])
+}
+
+pub fn resources(system: &Catalog) -> String {
+    below("/resources", &[&system.name])
+}
+
+/// `page` is empty, or such as `/grant`.
+pub fn resource(resource: &Resource, page: &str) -> String {
+    with_query(&format!("/resources/at{page}"), [("arn", resource.as_str())])
+}
+
+pub fn roles(system: &Catalog) -> String {
+    below("/roles", &[&system.name])
+}
+
+pub fn new_role(system: &Catalog) -> String {
+    below("/new/role", &[&system.name])
+}
+
+pub fn role(id: &str) -> String {
+    below("/roles", &Vec::from_iter(id.splitn(2, ':')))
 }
 
 pub fn holder(holder: &Holder) -> String {

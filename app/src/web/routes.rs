@@ -6,8 +6,9 @@ use weir_service::Result;
 
 use super::{Reply, Request, Visit};
 use crate::pages::{
-    account, acl, attachments, audit, connect, entry, groups, history, home, key_forms, matrix, memberships, overview,
-    policies, policy_forms, repositories, suggest, user_forms, users, who_can, why,
+    account, acl, attachments, audit, connect, entry, grants, groups, history, home, key_forms, matrix, memberships, overview,
+    policies, policy_forms, repositories, resources, role_forms, roles, service_accounts, suggest, systems, user_forms,
+    users, who_can, why,
 };
 
 type Handler<T> = for<'a> fn(&'a T) -> Pin<Box<dyn Future<Output = Result<Reply>> + Send + 'a>>;
@@ -115,6 +116,8 @@ pub fn routes() -> Vec<Route> {
             "/groups/{name}/level" GET acl::form, POST acl::submit,
             "/groups/{name}/members/add" GET memberships::add_form, POST memberships::add,
             "/groups/{name}/members/{user}/remove" GET memberships::remove_form, POST memberships::remove,
+            "/groups/{name}/members/{user}/expiry" GET memberships::expiry_form, POST memberships::set_expiry,
+            "/groups/{name}/grants" GET groups::grants,
             "/groups/{name}/policies" GET groups::policies,
             "/groups/{name}/policies/attach" GET attachments::attach_form, POST attachments::attach,
             "/groups/{name}/policies/{policy}/detach" GET attachments::detach_form, POST attachments::detach,
@@ -131,6 +134,29 @@ pub fn routes() -> Vec<Route> {
             "/policies/{name}/history/{revision}/restore" GET history::restore_form, POST history::restore,
             "/policies/{name}/edit" GET policy_forms::edit_form, POST policy_forms::edit,
             "/policies/{name}/delete" GET policy_forms::delete_form, POST policy_forms::delete,
+
+            "/systems" GET systems::list,
+            "/systems/{name}/on" GET systems::switch_form, POST systems::switch,
+            "/systems/{name}/off" GET systems::switch_form, POST systems::switch,
+
+            "/resources" GET resources::first,
+            "/resources/{name}" GET resources::tree,
+            "/resources/{name}/add" GET resources::add_form, POST resources::add,
+            "/resources/at" GET grants::list,
+            "/resources/at/forget" GET resources::forget_form, POST resources::forget,
+            "/resources/at/grant" GET grants::grant_form, POST grants::grant,
+            "/resources/at/leave" GET grants::leave_form, POST grants::leave,
+            "/resources/at/accounts" GET service_accounts::list,
+            "/resources/at/accounts/new" GET service_accounts::create_form, POST service_accounts::create,
+            "/grants/{name}/revoke" GET grants::revoke_form, POST grants::revoke,
+
+            "/roles" GET roles::first,
+            "/new/role/{name}" GET role_forms::create_form, POST role_forms::create,
+            "/roles/{name}" GET roles::list,
+            "/roles/{name}/{role}" GET roles::permissions,
+            "/roles/{name}/{role}/grants" GET roles::grants,
+            "/roles/{name}/{role}/edit" GET role_forms::edit_form, POST role_forms::edit,
+            "/roles/{name}/{role}/delete" GET role_forms::delete_form, POST role_forms::delete,
 
             "/repositories" GET repositories::list,
             "/new/repository" GET repositories::add_form, POST repositories::add,

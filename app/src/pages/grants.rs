@@ -1,0 +1,218 @@
+//! A resource's Access tab, and giving and taking a role there.
+
+use std::sync::Arc;
+
+use icondata_lu::LuShieldCheck;
+use leptos::prelude::*;
+use weir_model::{
+    paging::{ListQuery, MAX_AMOUNT},
+    roles::{Grant, Grantee, Resource},
+};
+use weir_service::{Error, GrantFilter, GrantInput, Result, RoleSummary, needs};
+
+use super::{
+    expiry,
+    preview::{self, preview},
+    resources,
+};
+use crate::{
+    shared::suggestion::Source,
+    ui::{
+        field::{Choice, Field},
+        menu::Menu,
+        parts::{Tone, add_button, badge, link, link_if, muted, named, notice, paragraph, text},
+        sheet::{Sheet, Step},
+        table::{Listing, Row},
+        time,
+    },
+    web::{Reply, Visit, paths},
+};
+
+/// A grant of a role that the caller may not see still has the role's name.
+fn role_link(visit: &Visit, grant: &Grant) -> AnyView {
+    if visit.actor.role(&grant.role).is_ok() {
+        link(grant.role_name(), paths::role(&grant.role))
+    } else {
+        text(grant.role_name())
+    }
+}
+
+pub fn scope_link(visit: &Visit, scope: &Resource) -> AnyView {
+    if visit.actor.resource(scope.as_str()).is_ok() {
+        link(scope.to_string(), paths::resource(scope, ""))
+    } else {
+        text(scope.to_string())
+    }
+}
+
+/// "repoReader on project survey", with links.
+pub fn in_words(visit: &Visit, grant: &Grant) -> AnyView {
+    let to_all = (grant.holder == Grantee::Everyone).then_some(", to everyone");
+    view! { <span>{role_link(visit, grant)}" on "{scope_link(visit, &grant.scope)}{to_all}</span> }.into_any()
+}
+
+pub fn holder_cell(visit: &Visit, holder: &Grantee) -> AnyView {
+    let actor = &visit.actor;
+    match holder {
+        Grantee::User(name) => named(link_if(actor, needs::read_user(name), name, paths::user(name)), (), ""),
+        Grantee::Group(name) => {
+            named(link_if(actor, needs::read_group(name), name, paths::group(name)), badge(Tone::Neutral, "Group"), "")
+        }
+        Grantee::Everyone => badge(Tone::Warning, "Everyone"),
+    }
+}
+
+pub fn menu(visit: &Visit, grant: &Grant) -> Menu {
+    let may_revoke = visit.actor.may(&needs::manage_grant(&grant.scope, &grant.holder));
+    let is_membership = grant.scope.organization().as_ref() == Some(&grant.scope);
+    let leave = paths::with_query(
+        "/resources/at/leave",
+        [("arn", grant.scope.as_str()), ("holder", &grant.holder.to_string())],
+    );
+    Menu::new(&format!("{grant} to {}", grant.holder.words()))
+        .danger(may_revoke, "Revoke", visit.and_back(&paths::below("/grants", &[&grant.id, "revoke"])))
+        .danger(may_revoke && is_membership, "Remove from organization", leave)
+}
+
+/// Where the system checks the holder and not the scope, only the holder's name can tell.
+fn may_grant_on(visit: &Visit, resource: &Resource) -> bool {
+    let on_holders = resource.system.assignment.iter().flat_map(|assignment| [&assignment.user, &assignment.group]);
+    visit.actor.may(&needs::manage_grants_on(resource))
+        || on_holders.into_iter().any(|action| visit.actor.may_ever(action))
+}
+
+pub async fn list(visit: &Visit) -> Result<Reply> {
+    let summary = resources::current(visit)?;
+    let resource = &summary.resource;
+    let filter = GrantFilter { resource: Some(resource.as_str().to_owned()), ..GrantFilter::default() };
+    let row = |grant: Arc<Grant>| {
+        let source = if grant.scope == *resource {
+            text("Direct")
+        } else {
+            (muted("Inherited from "), scope_link(visit, &grant.scope)).into_any()
+        };
+        let expires = time::relative_or_never(visit.actor.now(), grant.expires_at);
+        Row::new([holder_cell(visit, &grant.holder), role_link(visit, &grant), source, expires])
+            .menu(menu(visit, &grant))
+    };
+    let listing = Listing {
+        noun: "grants",
+        icon: LuShieldCheck,
+        columns: &["Holder", "Role", "Granted", "Expires"],
+        purpose: "A grant gives a role here and on all that is below.",
+        action: may_grant_on(visit, resource).then(|| add_button("Grant access", paths::resource(resource, "/grant"))),
+    };
+    let rows = visit.actor.list_grants(&filter, &visit.list_query())?.map(row);
+    let partial = summary
+        .grants
+        .is_none()
+        .then(|| notice(Tone::Neutral, paragraph("You see only the grants that you hold or manage.")));
+    Ok(resources::frame(visit, &summary, (partial, listing.view(visit, rows)).into_any()))
+}
+
+/// The resource that the query names, for someone who may grant there.
+fn scope(visit: &Visit) -> Result<Resource> {
+    match Resource::parse(visit.query.get("arn")) {
+        Ok(resource) if may_grant_on(visit, &resource) => Ok(resource),
+        Ok(resource) => visit.actor.check(&needs::manage_grants_on(&resource)).map(|()| resource),
+        Err(cause) => visit.actor.check(&needs::manage_grants()).and(Err(Error::invalid("scope", cause))),
+    }
+}
+
+pub async fn grant_form(visit: &Visit) -> Result<Reply> {
+    let scope = scope(visit)?;
+    let roles =
+        visit.actor.list_roles(&scope.system.name, &ListQuery { amount: MAX_AMOUNT, ..ListQuery::default() })?.items;
+    let fitting = roles.iter().filter(|summary| summary.kinds.iter().any(|kind| kind.name == scope.kind.name));
+    let choice = |RoleSummary { role, .. }: &RoleSummary| {
+        Choice::new(role.id.as_str(), role.name()).described(&role.description)
+    };
+    let everyone = scope.organization().is_none().then(|| Choice::new("everyone", "Everyone"));
+    let holders = [Choice::new("user", "A user or a service account"), Choice::new("group", "A group")]
+        .into_iter()
+        .chain(everyone);
+    Sheet::panel(visit, "Grant access", paths::resource(&scope, ""))
+        .about("On", &scope.to_string(), " and all below it.")
+        .with(Field::new(visit, "holder", "To").initial("user").select(holders))
+        .with(Field::new(visit, "user", "User").suggested(Source::Users))
+        .with(Field::new(visit, "group", "Group").suggested(Source::Groups))
+        .with(Field::new(visit, "role", "Role").radios(fitting.map(choice)))
+        .with(expiry::fields(visit, None))
+        .submit("Review")
+}
+
+pub async fn grant(visit: &Visit) -> Result<Reply> {
+    let holder = match visit.form.get("holder") {
+        kind @ ("user" | "group") => format!("{kind}:{}", visit.form.get(kind).trim()),
+        other => other.to_owned(),
+    };
+    let (role, arn) = (visit.form.get("role").to_owned(), visit.query.get("arn").to_owned());
+    let input = GrantInput { holder, role, scope: arn, expires_at: expiry::submitted(visit)? };
+    match Step::of(visit) {
+        Step::Edit => grant_form(visit).await,
+        Step::Review => {
+            let rehearsal = visit.actor.rehearse();
+            let grant = rehearsal.put_grant(&input).await?;
+            let change = format!(
+                "The role {grant} will be granted to {}{}.",
+                grant.holder.words(),
+                expiry::until(grant.expires_at)
+            );
+            let preview = preview::view(visit, &rehearsal.impact().await?);
+            preview::sheet(visit, paths::resource(&grant.scope, ""), change).with(preview).review("Grant access")
+        }
+        Step::Save => {
+            let grant = visit.actor.put_grant(&input).await?;
+            Ok(Reply::done(
+                paths::resource(&grant.scope, ""),
+                format!("Granted {} to {}.", grant.role_name(), grant.holder.words()),
+            ))
+        }
+    }
+}
+
+pub async fn revoke_form(visit: &Visit) -> Result<Reply> {
+    let grant = visit
+        .actor
+        .grant(visit.name())
+        .or_else(|absent| visit.actor.check(&needs::manage_grants()).and(Err(absent)))?;
+    visit.actor.check(&needs::manage_grant(&grant.scope, &grant.holder))?;
+    let preview = preview!(visit, revoke_grant(&grant.id));
+    let is_membership = grant.scope.organization().as_ref() == Some(&grant.scope);
+    Sheet::dialog(visit, "Revoke grant", paths::resource(&grant.scope, ""))
+        .about("The role", &grant.to_string(), &format!(" is taken from {}.", grant.holder.words()))
+        .with(
+            is_membership.then(|| {
+                paragraph("Whoever loses their last role on the organization loses their grants inside it too.")
+            }),
+        )
+        .with_preview(preview)?
+        .danger("Revoke grant")
+}
+
+pub async fn revoke(visit: &Visit) -> Result<Reply> {
+    let grant = visit.actor.revoke_grant(visit.name()).await?;
+    Ok(Reply::done(
+        visit.back_or(paths::resource(&grant.scope, "")),
+        format!("Revoked {} from {}.", grant.role_name(), grant.holder.words()),
+    ))
+}
+
+pub async fn leave_form(visit: &Visit) -> Result<Reply> {
+    let (organization, holder) = (scope(visit)?, visit.query.get("holder"));
+    let preview = preview!(visit, remove_from_organization(organization.as_str(), holder));
+    Sheet::dialog(visit, "Remove from organization", paths::resource(&organization, ""))
+        .about(
+            "All grants of",
+            holder.split_once(':').map_or(holder, |(_, name)| name),
+            &format!(" in {organization} are revoked."),
+        )
+        .with_preview(preview)?
+        .danger("Remove from organization")
+}
+
+pub async fn leave(visit: &Visit) -> Result<Reply> {
+    let arn = visit.query.get("arn");
+    visit.actor.remove_from_organization(arn, visit.query.get("holder")).await?;
+    Ok(Reply::done(paths::with_query("/resources/at", [("arn", arn)]), "Removed them from the organization."))
+}
