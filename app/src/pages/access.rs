@@ -93,7 +93,7 @@ fn details(abilities: &Abilities) -> AnyView {
 /// Every level and policy that the user holds, with the way by which each arrives.
 pub fn sources(visit: &Visit, access: &Access) -> Option<AnyView> {
     let actor = &visit.actor;
-    let row = |Held { source, direct, through }: &Held| {
+    let row = |Held { source, direct, through, .. }: &Held| {
         let name = match source {
             HeldSource::Root => named(
                 text("Every permission"),

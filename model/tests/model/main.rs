@@ -12,4 +12,5 @@ mod paging;
 mod patterns;
 mod reach;
 mod reference;
+mod roles;
 mod support;

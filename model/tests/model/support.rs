@@ -56,7 +56,7 @@ pub fn verdict(user: &str, statements: &[Statement], action: &str, resource: &st
         Decision::Denied(_) => Verdict::Denied,
         Decision::NotGranted => Verdict::NotGranted,
         Decision::UnreadableAddress => Verdict::UnreadableAddress,
-        Decision::NoSuchUser => panic!("only a directory knows who exists"),
+        Decision::NoSuchUser | Decision::SystemOff => panic!("only a directory knows who exists"),
     }
 }
 

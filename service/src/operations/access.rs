@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, sync::Arc};
 
-use weir_model::{Acl, Name, Source, directory::Policy, reach::Reach, roles::Grant};
+use weir_model::{Acl, Name, Source, Statement, directory::Policy, reach::Reach, roles::Grant};
 
 use crate::{Actor, Result, needs, store::Snapshot};
 
@@ -25,6 +25,7 @@ pub struct Membership {
 #[derive(Debug, Clone)]
 pub struct Held {
     pub source: HeldSource,
+    pub statements: Vec<Statement>,
     /// Attached to the user themselves.
     pub direct: bool,
     pub through: Vec<Name>,
@@ -59,16 +60,16 @@ fn describe(snapshot: &Snapshot, user: &str) -> Result<Access> {
     let (mut held, mut policies) = (Vec::new(), BTreeMap::new());
     for holding in directory.holdings(&user.name) {
         let through = Vec::from_iter(holding.group.cloned());
+        let is_direct = through.is_empty();
+        let of = |source, direct, through| Held { source, statements: holding.statements.to_vec(), direct, through };
         match holding.source {
-            Source::Acl(acl) => held.push(Held { source: HeldSource::Acl(acl.clone()), direct: false, through }),
-            Source::Grant(grant) => {
-                held.push(Held { source: HeldSource::Grant(grant.clone()), direct: through.is_empty(), through })
-            }
-            Source::Root => held.push(Held { source: HeldSource::Root, direct: true, through }),
+            Source::Acl(acl) => held.push(of(HeldSource::Acl(acl.clone()), is_direct, through)),
+            Source::Grant(grant) => held.push(of(HeldSource::Grant(grant.clone()), is_direct, through)),
+            Source::Root => held.push(of(HeldSource::Root, is_direct, through)),
             Source::Policy(name) => {
                 let source = HeldSource::Policy(snapshot.policy(name)?);
-                let entry = policies.entry(name).or_insert(Held { source, direct: false, through: Vec::new() });
-                entry.direct |= through.is_empty();
+                let entry = policies.entry(name).or_insert_with(|| of(source, false, Vec::new()));
+                entry.direct |= is_direct;
                 entry.through.extend(through);
             }
         }

@@ -31,7 +31,7 @@ async fn the_grid_shows_what_each_built_in_group_may_do() {
                 let holdings = held.iter().map(|one| Holding {
                     group: None,
                     source: Source::Policy(&member),
-                    statements: one.source.statements(),
+                    statements: &one.statements,
                 });
                 let request =
                     Request { action: &action.name, resource: &kind.fill(|_| name), context: &Context::default() };

@@ -8,6 +8,7 @@ mod built_in_groups;
 mod database;
 mod directory;
 mod escalation;
+mod expiry;
 mod input;
 mod keys;
 mod links;

@@ -126,6 +126,19 @@ fn operations() -> Vec<Operation> {
 
         actor.add_repositories(&texts(&["sales"])).await => ManageRepositories "*" => "add repository sales";
         actor.forget_repository("sales").await => ManageRepositories "*" => "forget repository sales";
+        actor.add_members_until("new", &texts(&["bob"]), Some(START + 9)).await
+            => AddGroupMember "group/new" => "add-members group new";
+        actor.join_groups_until("bob", &texts(&["Read"]), Some(START + 9)).await
+            => AddGroupMember "group/Read" => "join-groups user bob";
+        actor.set_membership_expiry("new", "bob", None).await
+            => AddGroupMember "group/new", RemoveGroupMember "group/new" => "set-expiry group new";
+        actor.create_service_account("robot", &Profile::default(), None).await => CreateUser "user/robot" => "create user robot";
+        actor.set_system("weaviate", true).await => ManageSystems "*" => "enable system weaviate";
+        actor.add_resource("arn:weir:weaviate:::collection/A").await
+            => ManageRepositories "*" => "create resource arn:weir:weaviate:::collection/A";
+        actor.forget_resource("arn:weir:weaviate:::collection/A").await
+            => ManageRepositories "*" => "forget resource arn:weir:weaviate:::collection/A";
+
         actor.delete_policy("Docs").await => DeletePolicy "policy/Docs" => "delete policy Docs";
         actor.delete_group("team").await => DeleteGroup "group/team" => "delete group team";
         actor.delete_user("ann").await => DeleteUser "user/ann" => "delete user ann";
@@ -133,7 +146,16 @@ fn operations() -> Vec<Operation> {
 }
 
 /// These concern only the caller, or narrow their answer to what the caller may see.
-const OPEN_TO_ANYONE_SIGNED_IN: [&str; 12] = [
+const OPEN_TO_ANYONE_SIGNED_IN: [&str; 21] = [
+    "grant",
+    "list_grants",
+    "list_resources",
+    "list_roles",
+    "membership_expiry",
+    "resource",
+    "role",
+    "roles_for_permission",
+    "systems_on",
     "account",
     "change_password",
     "end_other_sessions",
@@ -151,6 +173,17 @@ const OPEN_TO_ANYONE_SIGNED_IN: [&str; 12] = [
 /// These need several permissions, or a state that the table does not build, and have tests of their own.
 const TESTED_APART: [&str; 5] =
     ["export_audit_log", "list_audit_entries", "policy_version", "replace_statements", "restore_policy"];
+
+/// A system's own permission can stand in for Weir's. The server's tests of each system hold them to both.
+const DELEGATED: [&str; 7] = [
+    "create_role",
+    "delete_role",
+    "list_service_accounts",
+    "put_grant",
+    "remove_from_organization",
+    "revoke_grant",
+    "update_role",
+];
 
 async fn all_but_the_log(world: &World) -> impl PartialEq + std::fmt::Debug + use<> {
     let mut tables = world.database.dump().await;
@@ -220,7 +253,10 @@ fn the_table_lists_every_operation() {
         }
     }
     let tested = operations().into_iter().map(|one| name_before_bracket(one.call.split_once('.').unwrap().1));
-    assert_eq!(declared, tested.chain(texts(&OPEN_TO_ANYONE_SIGNED_IN)).chain(texts(&TESTED_APART)).collect());
+    assert_eq!(
+        declared,
+        tested.chain(texts(&OPEN_TO_ANYONE_SIGNED_IN)).chain(texts(&TESTED_APART)).chain(texts(&DELEGATED)).collect()
+    );
 }
 
 #[tokio::test]
