@@ -62,6 +62,15 @@ pub enum Scope {
 }
 
 impl Scope {
+    /// From the two fields of an ACL in JSON. `None` when neither is given.
+    pub fn from_fields(all_repositories: Option<bool>, repositories: Option<BTreeSet<RepositoryName>>) -> Option<Self> {
+        match (all_repositories, repositories) {
+            (None, None) => None,
+            (Some(true), _) => Some(Self::All),
+            (_, repositories) => Some(Self::Only(repositories.unwrap_or_default())),
+        }
+    }
+
     /// The repositories chosen by name; none for [`Scope::All`].
     pub fn named(&self) -> impl Iterator<Item = &RepositoryName> {
         match self {

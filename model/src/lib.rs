@@ -35,6 +35,8 @@ pub mod policy;
 pub mod reach;
 pub mod resource_set;
 pub mod roles;
+#[cfg(feature = "schema")]
+mod schema;
 pub mod words;
 
 pub use acl::{Acl, Level, Scope};

@@ -101,8 +101,13 @@ pub fn resolve_rest(method: &str, target: &str, parameters: Parameters) -> Resul
 
 /// `name` is a REST operation's id, such as `getObject`, or an S3 operation, such as `GetObject`.
 pub fn resolve_named(name: &str, target: Option<&str>, parameters: Parameters) -> Result<Resolved, OperationError> {
-    let operation = named(name).filter(|_| !name.ends_with(BRANCH_LISTING));
+    let operation = nameable().find(|operation| operation.name == name);
     operation.ok_or_else(|| OperationError::Unknown(name.to_owned()))?.resolve(target, parameters)
+}
+
+/// The operations that a caller can ask about by name.
+pub fn nameable() -> impl Iterator<Item = &'static Operation> {
+    all().iter().filter(|operation| !operation.name.ends_with(BRANCH_LISTING))
 }
 
 fn named(name: &str) -> Option<&'static Operation> {
@@ -124,8 +129,12 @@ fn decode(text: &str) -> Result<String, OperationError> {
 impl Operation {
     /// Every parameter that the operation takes. One may appear more than once.
     pub fn parameters(&self) -> impl Iterator<Item = &str> {
-        let in_resources = self.needs.iter().flat_map(|need| placeholders(&need.resource));
-        placeholders(&self.path).chain(self.query.values().map(String::as_str)).chain(in_resources)
+        placeholders(&self.path).chain(self.query.values().map(String::as_str)).chain(self.parameters_that_matter())
+    }
+
+    /// The parameters that end up in a resource.
+    pub fn parameters_that_matter(&self) -> impl Iterator<Item = &str> {
+        self.needs.iter().flat_map(|need| placeholders(&need.resource))
     }
 
     /// The placeholders of the operation's path with their values, still encoded, if `path` has that form.

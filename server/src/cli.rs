@@ -8,7 +8,7 @@ use std::{
 use clap::{ArgAction, Args, Parser, Subcommand, builder::BoolishValueParser};
 use ipnet::IpNet;
 use url::Url;
-use weir_model::condition::parse_network;
+use weir_model::{Name, NameError, condition::parse_network};
 
 pub const DEFAULT_LISTEN: &str = "127.0.0.1:3000";
 
@@ -46,9 +46,11 @@ pub enum Command {
     /// Run the server
     #[command(after_help = VARIABLES_HELP)]
     Serve(Serve),
-    /// Decide whether a user may perform an action on a resource
+    /// Decide whether a user may perform an action on a resource, and say why
     #[command(after_help = CHECK_HELP)]
     Check(Check),
+    /// List the roles that give a permission, such as REPO_WRITE or weaviate:read_data
+    RolesForPermission(RolesForPermission),
     /// Act on the store directly, without signing in
     #[command(subcommand)]
     Admin(Admin),
@@ -139,6 +141,17 @@ pub struct Check {
 }
 
 #[derive(Args)]
+pub struct RolesForPermission {
+    /// With or without its system, in any case
+    pub permission: String,
+    /// Print a JSON list
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub store: Store,
+}
+
+#[derive(Args)]
 pub struct Recover {
     /// The user's name
     pub name: String,
@@ -156,6 +169,9 @@ pub struct Store {
     /// postgres://… or sqlite://… [default: SQLite in the data folder]
     #[arg(long, env = "WEIR_DATABASE_URL", hide_env_values = true, value_name = "URL")]
     pub database_url: Option<String>,
+    /// Users who always hold every permission, separated by commas
+    #[arg(long, env = "WEIR_ROOT_USERS", value_name = "NAMES", value_parser = names, default_value = "", hide_default_value = true)]
+    pub root_users: Names,
 }
 
 #[derive(Args)]
@@ -168,9 +184,22 @@ pub struct Public {
 #[derive(Debug, Clone)]
 pub struct Networks(pub Vec<IpNet>);
 
+#[derive(Debug, Clone)]
+pub struct Names(pub Vec<Name>);
+
+fn entries(text: &str) -> impl Iterator<Item = &str> {
+    text.split(',').map(str::trim).filter(|entry| !entry.is_empty())
+}
+
+fn names(text: &str) -> Result<Names, NameError> {
+    entries(text).map(Name::new).collect::<Result<_, _>>().map(Names)
+}
+
 fn networks(text: &str) -> Result<Networks, String> {
-    let entries = text.split(',').map(str::trim).filter(|entry| !entry.is_empty());
-    entries.map(|entry| parse_network(entry).map_err(|cause| cause.to_string())).collect::<Result<_, _>>().map(Networks)
+    entries(text)
+        .map(|entry| parse_network(entry).map_err(|cause| cause.to_string()))
+        .collect::<Result<_, _>>()
+        .map(Networks)
 }
 
 fn origin(text: &str) -> Result<String, String> {

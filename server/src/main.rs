@@ -36,6 +36,7 @@ async fn run(command: Command) -> anyhow::Result<bool> {
     match command {
         Command::Serve(options) => commands::serve::run(options).await.map(|()| true),
         Command::Check(options) => commands::check::run(options).await,
+        Command::RolesForPermission(options) => commands::roles::run(options).await.map(|()| true),
         Command::Completions { shell } => {
             commands::completions::run(shell);
             Ok(true)

@@ -32,12 +32,9 @@ pub async fn open_existing(options: &cli::Store) -> Result<Service> {
 }
 
 pub fn settings(options: &cli::Store, if_missing: IfMissing) -> Result<Settings> {
-    let url = match options.database_url.as_deref().filter(|url| !url.is_empty()) {
-        Some(url) if environment::plain(DATABASE_URL)?.as_deref() != Some(url) => Some(SecretString::from(url)),
-        _ => environment::secret(DATABASE_URL)?,
-    };
+    let url = database_url(options)?;
     let given_key = environment::secret(SECRET_KEY)?.map(SecretKey::new).transpose().context(SECRET_KEY)?;
-    Ok(match (url, given_key) {
+    let settings = match (url, given_key) {
         (Some(url), Some(key)) => Settings::new(Database::Url(url), key),
         (Some(url), None) if url.expose_secret().starts_with("sqlite:") => {
             Settings::new(Database::Url(url), key_in(&data_dir(options)?, if_missing == IfMissing::Create)?)
@@ -46,6 +43,19 @@ pub fn settings(options: &cli::Store, if_missing: IfMissing) -> Result<Settings>
             "with PostgreSQL, set {SECRET_KEY} to 32 or more random characters, and keep it: it encrypts the secrets of access keys"
         ),
         (None, key) => embedded(&data_dir(options)?, key, if_missing)?,
+    };
+    Ok(Settings { root_users: options.root_users.0.clone(), ..settings })
+}
+
+/// Whether the options lead to a folder that has no store in it.
+pub fn is_absent(options: &cli::Store) -> Result<bool> {
+    Ok(database_url(options)?.is_none() && !data_dir(options)?.join(DATABASE_FILE).try_exists()?)
+}
+
+fn database_url(options: &cli::Store) -> Result<Option<SecretString>> {
+    Ok(match options.database_url.as_deref().filter(|url| !url.is_empty()) {
+        Some(url) if environment::plain(DATABASE_URL)?.as_deref() != Some(url) => Some(SecretString::from(url)),
+        _ => environment::secret(DATABASE_URL)?,
     })
 }
 

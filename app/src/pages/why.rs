@@ -1,21 +1,24 @@
 //! The simulator: a request, its verdict, and the path to it. The question is the URL, so it can be shared.
 
+use std::collections::BTreeSet;
+
 use icondata_lu::{LuBan, LuCircleCheck, LuCircleHelp};
 use leptos::prelude::*;
 use weir_model::{
     Context, Request,
     analysis::{Example, Origin, Path, Route, Verdict},
     condition::SOURCE_IP,
+    operation::{self, Operation},
     words,
 };
-use weir_service::{Result, Why, needs};
+use weir_service::{Error, Result, Why, needs};
 
 use super::grants;
 use crate::{
     shared::{icon, suggestion::Source, summary::summary},
     ui::{
-        field::Field,
-        parts::{Tone, empty_state, heading, link_if, muted, notice, paragraph, section, text, trail},
+        field::{Choice, Field},
+        parts::{Tab, Tone, empty_state, heading, link_if, muted, notice, paragraph, section, tabs, text, trail},
         table::framed,
     },
     web::{Page, Reply, Visit, paths},
@@ -29,33 +32,106 @@ pub fn path_of(Example { user, action, resource, context }: &Example) -> String 
     )
 }
 
-pub async fn show(visit: &Visit) -> Result<Reply> {
-    let asked = |name| visit.query.get(name).trim();
-    let user = Some(asked("user")).filter(|user| !user.is_empty()).unwrap_or(visit.own_name());
-    let context =
-        Context::from_iter((!asked("address").is_empty()).then(|| (SOURCE_IP.to_owned(), asked("address").to_owned())));
-    let answer = match (asked("action"), asked("resource")) {
-        ("", "") => {
-            let explanation =
-                "Choose an action and a resource to see whether it is allowed, and which statement decides it.";
-            framed(empty_state(LuCircleHelp, "Ask about a request", explanation, ()))
+/// The user and the context of the question. The user is the visitor unless another is named.
+fn asker(visit: &Visit) -> (&str, Context) {
+    let (user, address) = (asked(visit, "user"), asked(visit, "address"));
+    let context = Context::from_iter((!address.is_empty()).then(|| (SOURCE_IP.to_owned(), address.to_owned())));
+    (if user.is_empty() { visit.own_name() } else { user }, context)
+}
+
+fn asked<'a>(visit: &'a Visit, name: &str) -> &'a str {
+    visit.query.get(name).trim()
+}
+
+pub async fn for_action(visit: &Visit) -> Result<Reply> {
+    let (user, context) = asker(visit);
+    let answer = match (asked(visit, "action"), asked(visit, "resource")) {
+        ("", "") => Ok(invitation(
+            "Choose an action and a resource to see whether it is allowed, and which statement decides it.",
+        )),
+        (action, resource) => visit
+            .actor
+            .explain(user, &Request { action, resource, context: &context })
+            .map(|why| answer(visit, user, &why)),
+    };
+    let action = Field::in_query(visit, "action", "Action").suggested(Source::ExactActions);
+    page(visit, action, Field::in_query(visit, "resource", "Resource").suggested(Source::ExactResources), answer)
+}
+
+pub async fn for_operation(visit: &Visit) -> Result<Reply> {
+    let chosen = operation::nameable().find(|operation| operation.name == asked(visit, "operation"));
+    let names: BTreeSet<&str> = chosen.iter().flat_map(|operation| operation.parameters_that_matter()).collect();
+    let parameters =
+        names.iter().map(|name| Field::in_query(visit, field_for(name), name).filter("text")).collect_view();
+    let answer = match chosen {
+        None => Ok(invitation(
+            "Choose one of lakeFS's REST or S3 operations to see each action that it needs, and the decision on each.",
+        )),
+        Some(_) if names.iter().any(|name| visit.query.iter().all(|(given, _)| given != field_for(name))) => {
+            Ok(invitation("Fill in what the operation is about, then choose Explain again."))
         }
-        ("", _) | (_, "") => notice(Tone::Warning, paragraph("Give both an action and a resource.")),
-        (action, resource) => {
-            answer(visit, user, &visit.actor.explain(user, &Request { action, resource, context: &context })?)
-        }
+        Some(operation) => answers(visit, &operation.name, &names),
+    };
+    let label = |operation: &Operation| match operation.api {
+        operation::Api::Rest => format!("{} ({} {})", operation.name, operation.method, operation.path),
+        _ => format!("S3 {}", operation.name),
+    };
+    let mut choices: Vec<_> =
+        operation::nameable().map(|operation| Choice::new(&operation.name, label(operation))).collect();
+    choices.sort_by_key(|choice| choice.label.to_lowercase());
+    let operations = Field::in_query(visit, "operation", "Operation")
+        .select([Choice::new("", "Choose…")].into_iter().chain(choices));
+    page(visit, operations, view! { <div class="field-row">{parameters}</div> }.into_any(), answer)
+}
+
+fn answers(visit: &Visit, operation: &str, names: &BTreeSet<&str>) -> Result<AnyView> {
+    let (user, context) = asker(visit);
+    let given = names.iter().map(|name| ((*name).to_owned(), vec![asked(visit, &field_for(name)).to_owned()]));
+    let given = given.filter(|(_, values)| values != &[""]).collect();
+    let needs =
+        operation::resolve_named(operation, None, given).map_err(|cause| Error::invalid("operation", cause))?.needs;
+    let explain = |(action, resource): &(&str, String)| {
+        visit.actor.explain(user, &Request { action, resource, context: &context })
+    };
+    let whys = needs.iter().map(explain).collect::<Result<Vec<_>>>()?;
+    let (allowed, needed) =
+        (whys.iter().filter(|why| why.allowed).count(), words::count(whys.len(), "action", "actions"));
+    let verdict = if allowed == whys.len() && allowed > 0 { "may" } else { "may not" };
+    let summary = format!(
+        "{user} {verdict} perform {operation}: it needs {needed}, and {} allowed.",
+        words::count(allowed, "is", "are")
+    );
+    Ok((view! { <p><strong>{summary}</strong></p> }, whys.iter().map(|why| answer(visit, user, why)).collect_view())
+        .into_any())
+}
+
+/// Apart from the form's own fields, one of which is `user` too.
+fn field_for(parameter: &str) -> String {
+    format!("of-{parameter}")
+}
+
+fn invitation(explanation: &str) -> AnyView {
+    framed(empty_state(LuCircleHelp, "Ask about a request", explanation, ()))
+}
+
+fn page(visit: &Visit, what: AnyView, about: AnyView, answer: Result<AnyView>) -> Result<Reply> {
+    let answer = match answer {
+        Err(Error::Invalid { message, .. }) => notice(Tone::Danger, paragraph(words::sentence(&message))),
+        other => other?,
     };
     let form = view! {
-        <form class="card question" method="get" action="/why">
-            {Field::in_query(visit, "user", "User").initial(user).suggested(Source::Users)}
-            {Field::in_query(visit, "action", "Action").suggested(Source::ExactActions)}
+        <form class="card question" method="get" action=visit.path.clone()>
+            {Field::in_query(visit, "user", "User").initial(asker(visit).0).suggested(Source::Users)}
+            {what}
             {Field::in_query(visit, "address", "Source address").optional().text()}
-            <div class="wide">{Field::in_query(visit, "resource", "Resource").suggested(Source::ExactResources)}</div>
+            <div class="wide">{about}</div>
             <button class="button primary">"Explain"</button>
         </form>
     };
+    let tab = |label, path| Tab::new(label, paths::with_query(path, [("user", asked(visit, "user"))]), None);
+    let tabs = tabs(visit, [tab("An action", "/why"), tab("A lakeFS operation", "/why/operation")]);
     let lede = "Whether a request is allowed, and what decides it.";
-    Ok(Page::main("Why?", (heading(LuCircleHelp, "Why?", (), lede, ()), form, answer)))
+    Ok(Page::main("Why?", (heading(LuCircleHelp, "Why?", (), lede, ()), tabs, form, answer)))
 }
 
 fn answer(visit: &Visit, user: &str, Why { allowed, explanation, hidden }: &Why) -> AnyView {

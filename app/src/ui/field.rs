@@ -10,7 +10,7 @@ use crate::{
 
 pub struct Field<'a> {
     request: &'a Request,
-    name: &'static str,
+    name: String,
     label: String,
     hint: Option<String>,
     initial: String,
@@ -36,19 +36,22 @@ impl Choice {
 }
 
 impl<'a> Field<'a> {
-    pub fn new(request: &'a Request, name: &'static str, label: impl Into<String>) -> Self {
-        let error = request.take_error_of(name);
+    pub fn new(request: &'a Request, name: impl Into<String>, label: impl Into<String>) -> Self {
+        let name = name.into();
+        let error = request.take_error_of(&name);
         Self { request, name, label: label.into(), hint: None, initial: String::new(), is_optional: false, error }
     }
 
     /// For a form that asks a question, and so lives in the URL.
-    pub fn in_query(request: &'a Request, name: &'static str, label: &str) -> Self {
-        Self::new(request, name, label).initial(request.query.get(name))
+    pub fn in_query(request: &'a Request, name: impl Into<String>, label: &str) -> Self {
+        let field = Self::new(request, name, label);
+        Self { initial: request.query.get(&field.name).to_owned(), ..field }
     }
 
     /// Neither required nor marked as optional, since every filter is.
     pub fn filter(self, kind: &'static str) -> AnyView {
-        let control = view! { <input id=self.id() name=self.name type=kind value=self.value() autocomplete="off" /> };
+        let control =
+            view! { <input id=self.id() name=self.name.clone() type=kind value=self.value() autocomplete="off" /> };
         self.around(control.into_any())
     }
 
@@ -73,7 +76,7 @@ impl<'a> Field<'a> {
         let control = view! {
             <input
                 id=self.id()
-                name=self.name
+                name=self.name.clone()
                 type=kind
                 value=(kind != "password").then(|| self.value())
                 required=!self.is_optional && kind != "date"
@@ -99,7 +102,7 @@ impl<'a> Field<'a> {
             view! { <option value=value selected=is_selected>{label}</option> }
         };
         let control = view! {
-            <select id=self.id() name=self.name aria-describedby=self.described_by() aria-invalid=self.invalid()>
+            <select id=self.id() name=self.name.clone() aria-describedby=self.described_by() aria-invalid=self.invalid()>
                 {choices.into_iter().map(option).collect_view()}
             </select>
         };
@@ -107,19 +110,19 @@ impl<'a> Field<'a> {
     }
 
     pub fn radios(self, choices: impl IntoIterator<Item = Choice>) -> AnyView {
-        let (current, name) = (self.value(), self.name);
+        let (current, name) = (self.value(), &self.name);
         let radio = |Choice { value, label, description }| {
             let is_checked = value == current;
             let description = (!description.is_empty()).then(|| view! { <span class="remark">{description}</span> });
             view! {
                 <label class="choice">
-                    <input type="radio" name=name value=value checked=is_checked required />
+                    <input type="radio" name=name.clone() value=value checked=is_checked required />
                     <span><strong>{label}</strong>" "{description}</span>
                 </label>
             }
         };
         view! {
-            <fieldset class="field" data-field=name aria-describedby=self.described_by()>
+            <fieldset class="field" data-field=name.clone() aria-describedby=self.described_by()>
                 <legend>{self.label.clone()}</legend>
                 <div class="choices">{choices.into_iter().map(radio).collect_view()}</div>
                 {self.remarks()}
@@ -130,11 +133,11 @@ impl<'a> Field<'a> {
 
     /// Several names: a picker where scripts run, and a text area where they do not.
     pub fn picker(self, source: Source, initial: Vec<String>) -> AnyView {
-        let chosen = if self.request.is_submitted { self.request.form.list(self.name) } else { initial };
+        let chosen = if self.request.is_submitted { self.request.form.list(&self.name) } else { initial };
         let (id, plain_id) = (self.id(), format!("{}-plain", self.id()));
         let picker = Widget::Picker(Picker {
             id: id.clone(),
-            name: Some(self.name.to_owned()),
+            name: Some(self.name.clone()),
             source: Some(source),
             placeholder: format!("Search {}", source.name()),
             described_by: self.described_by(),
@@ -144,7 +147,7 @@ impl<'a> Field<'a> {
         });
         // A disabled fieldset sends nothing. Hydrating enables the picker's, and removes the text area.
         view! {
-            <div class="field" data-field=self.name>
+            <div class="field" data-field=self.name.clone()>
                 <div class="field until-hydrated">
                     <label for=plain_id.clone()>{format!("{}, one a line", self.label)}</label>
                     {self.textarea(plain_id, &chosen.join("\n"))}
@@ -163,7 +166,7 @@ impl<'a> Field<'a> {
     pub fn suggested(self, source: Source) -> AnyView {
         let picker = Picker {
             id: self.id(),
-            name: Some(self.name.to_owned()),
+            name: Some(self.name.clone()),
             source: Some(source),
             only: Some(self.value()),
             described_by: self.described_by(),
@@ -177,7 +180,7 @@ impl<'a> Field<'a> {
         view! {
             <textarea
                 id=id
-                name=self.name
+                name=self.name.clone()
                 rows="5"
                 autocapitalize="none"
                 spellcheck="false"
@@ -194,7 +197,7 @@ impl<'a> Field<'a> {
     }
 
     fn value(&self) -> String {
-        self.request.value_or(self.name, &self.initial)
+        self.request.value_or(&self.name, &self.initial)
     }
 
     fn invalid(&self) -> Option<&'static str> {
@@ -214,7 +217,7 @@ impl<'a> Field<'a> {
     fn around(self, control: AnyView) -> AnyView {
         let optional = self.is_optional.then(|| view! { <span class="muted">" (optional)"</span> });
         view! {
-            <div class="field" data-field=self.name>
+            <div class="field" data-field=self.name.clone()>
                 <label for=self.id()>{self.label.clone()}{optional}</label>
                 {control}
                 {self.remarks()}

@@ -2,8 +2,8 @@
 
 use icondata_core::Icon;
 use icondata_lu::{
-    LuCircleHelp, LuCircleUser, LuDatabase, LuGrid3x3, LuHistory, LuLayoutDashboard, LuPlug, LuScrollText, LuShield, LuUser,
-    LuUsers,
+    LuCircleHelp, LuCircleUser, LuDatabase, LuGrid3x3, LuHistory, LuLayoutDashboard, LuPlug, LuScrollText, LuShield,
+    LuUser, LuUsers,
 };
 use weir_service::{Actor, Error, Refusal, Result, needs};
 
@@ -155,8 +155,20 @@ pub static CONNECT: Section = Section {
 pub static ACCOUNT: Section =
     Section { title: "My account", path: "/account", icon: LuCircleUser, is_offered: |_| true, creation: None };
 
-pub static SECTIONS: [&Section; 12] =
-    [&OVERVIEW, &USERS, &GROUPS, &POLICIES, &ROLES, &REPOSITORIES, &RESOURCES, &WHY, &WHO_CAN, &AUDIT, &CONNECT, &ACCOUNT];
+pub static SECTIONS: [&Section; 12] = [
+    &OVERVIEW,
+    &USERS,
+    &GROUPS,
+    &POLICIES,
+    &ROLES,
+    &REPOSITORIES,
+    &RESOURCES,
+    &WHY,
+    &WHO_CAN,
+    &AUDIT,
+    &CONNECT,
+    &ACCOUNT,
+];
 
 pub fn offered(actor: &Actor) -> impl Iterator<Item = &'static Section> {
     SECTIONS.into_iter().filter(|section| (section.is_offered)(actor))

@@ -6,9 +6,9 @@ use weir_service::Result;
 
 use super::{Reply, Request, Visit};
 use crate::pages::{
-    account, acl, attachments, audit, connect, entry, grants, groups, history, home, key_forms, matrix, memberships, overview,
-    policies, policy_forms, repositories, resources, role_forms, roles, service_accounts, suggest, systems, user_forms,
-    users, who_can, why,
+    account, acl, attachments, audit, connect, entry, grants, groups, history, home, key_forms, matrix, memberships,
+    overview, policies, policy_forms, repositories, resources, role_forms, roles, service_accounts, suggest, systems,
+    user_forms, users, who_can, why,
 };
 
 type Handler<T> = for<'a> fn(&'a T) -> Pin<Box<dyn Future<Output = Result<Reply>> + Send + 'a>>;
@@ -66,7 +66,8 @@ pub fn routes() -> Vec<Route> {
             "/suggest/{name}" GET suggest::suggest,
 
             "/overview" GET overview::show,
-            "/why" GET why::show,
+            "/why" GET why::for_action,
+            "/why/operation" GET why::for_operation,
             "/who-can" GET who_can::users,
             "/who-can/export" GET who_can::export_users,
             "/who-can/groups" GET who_can::groups,

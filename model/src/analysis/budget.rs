@@ -41,6 +41,7 @@ impl Budget {
 
 /// Why there is no answer. It never means "no difference".
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, thiserror::Error)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 pub enum CannotTell {
     #[error("the statements are too many or too intricate to compare within the work limit")]

@@ -16,6 +16,7 @@ use crate::{
 
 /// Some access that one side has and the other lacks.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Difference {
     /// Such as "delete objects in sales". Says all that the fields below say, but may shorten the list of places.
     pub words: String,
@@ -34,6 +35,7 @@ pub struct Difference {
 
 /// A request that the evaluator answers differently on the two sides.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Example {
     pub user: Name,
     pub action: String,

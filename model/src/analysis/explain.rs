@@ -8,6 +8,7 @@ use super::{NearMiss, Path, near_miss::near_misses};
 use crate::{Decision, Directory, Holding, Name, Reason, Request, evaluate, words::excerpt};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 pub enum Verdict {
     Allowed,
@@ -52,6 +53,7 @@ impl Verdict {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Explanation {
     pub verdict: Verdict,
     /// Names no group and no policy.

@@ -11,6 +11,7 @@ use super::{
 use crate::{Directory, Name, directory::Change};
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Impact {
     /// Those that concern the most people come first.
     pub gains: Vec<Shift>,
@@ -22,6 +23,7 @@ pub struct Impact {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Shift {
     /// Such as "12 people gain the right to delete objects in sales."
     pub sentence: String,
@@ -31,6 +33,7 @@ pub struct Shift {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Undecided {
     pub sentence: String,
     pub people: Vec<Name>,

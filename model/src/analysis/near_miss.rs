@@ -17,6 +17,7 @@ const MAX_NEAR_MISSES: usize = 5;
 
 /// What alone keeps a statement from matching, nearest first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 pub enum Miss {
     Condition,
@@ -29,6 +30,7 @@ pub enum Miss {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct NearMiss {
     pub miss: Miss,
     #[serde(flatten)]

@@ -7,6 +7,7 @@ use serde::Serialize;
 use crate::{Holding, Name, Reason, Source, Statement, roles::Grant};
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Route {
     /// `None` when attached to the user directly.
     pub group: Option<Name>,
@@ -14,6 +15,7 @@ pub struct Route {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 pub enum Origin {
     Policy(Name),
@@ -56,6 +58,7 @@ impl fmt::Display for Route {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Path {
     #[serde(flatten)]
     pub route: Route,

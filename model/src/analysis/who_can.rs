@@ -105,6 +105,7 @@ fn inside(repository: &str, kind: &catalog::Kind) -> Option<ResourceSet> {
 
 /// One class of action that is allowed at all.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Ability {
     #[serde(skip)]
     pub access: Access,
@@ -127,6 +128,7 @@ impl Ability {
 
 /// A user or a group with some access to the target.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Reacher {
     pub name: Name,
     /// Such as "Read data and write data (in part)".

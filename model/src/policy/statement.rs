@@ -76,7 +76,15 @@ impl Statement {
         let mut draft = self.to_draft();
         draft.action.retain(|action| catalog::system_of(action).is_none());
         draft.resource.retain(|resource| !Arn::parse(resource).is_ok_and(|arn| catalog::system(arn.service).is_some()));
-        (!draft.action.is_empty() && !draft.resource.is_empty()).then_some(draft)
+        self.concerns_lakefs().then_some(draft)
+    }
+
+    pub fn concerns_lakefs(&self) -> bool {
+        self.actions.iter().any(|action| catalog::system_of(action.as_str()).is_none())
+            && self
+                .resources
+                .iter()
+                .any(|resource| resource.arn().is_none_or(|arn| catalog::system(&arn.service).is_none()))
     }
 
     pub fn effect(&self) -> Effect {

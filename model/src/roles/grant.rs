@@ -56,6 +56,7 @@ impl Serialize for Grantee {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Grant {
     pub id: Arc<str>,
     pub holder: Grantee,

@@ -18,6 +18,7 @@ const MAX_FILTER_CHARACTERS: usize = 256;
 const MAX_ALTERNATIVES: usize = 10;
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Permission {
     pub action: String,

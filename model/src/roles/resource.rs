@@ -22,6 +22,9 @@ pub struct Resource {
 }
 
 impl Resource {
+    /// Stands for `/` in a [`Self::sort_key`]. It sorts before all that a name can hold.
+    pub const SORT_SEPARATOR: char = '\u{1}';
+
     pub fn parse(text: &str) -> Result<Self, RoleError> {
         let unknown = || RoleError::UnknownResource(excerpt(text));
         let system = Arn::parse(text).ok().and_then(|arn| catalog::system(arn.service)).ok_or_else(unknown)?;
@@ -82,9 +85,9 @@ impl Resource {
         self.lineage().find(|one| one.kind.accounts_managed_by.is_some())
     }
 
-    /// A text that sorts as resources do. No name holds a control character.
+    /// A text that sorts as resources do.
     pub fn sort_key(&self) -> String {
-        self.arn.replace('/', "\u{1}")
+        self.arn.chars().map(|character| if character == '/' { Self::SORT_SEPARATOR } else { character }).collect()
     }
 }
 

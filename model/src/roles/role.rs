@@ -20,6 +20,7 @@ const MAX_NAME_CHARACTERS: usize = 64;
 const MAX_PERMISSIONS: usize = 500;
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Role {
     /// `SYSTEM:NAME`.
     pub id: Name,

@@ -134,7 +134,7 @@ enum Grounds {
 #[derive(Serialize, JsonSchema)]
 pub struct Reason {
     /// `allowed`, `denied` (a statement denies it), `not_granted` (none allows it), `unreadable_address`,
-    /// `unknown_user` or `disabled_user`.
+    /// `unknown_user`, `disabled_user` or `system_off`.
     #[schemars(with = "String")]
     pub reason: Verdict,
     pub message: String,

@@ -10,7 +10,7 @@ use axum::{
 };
 use percent_encoding::percent_decode_str;
 use serde::de::DeserializeOwned;
-use weir_model::{Name, directory::Holder, words::excerpt};
+use weir_model::{Name, directory::Holder, roles::Resource, words::excerpt};
 use weir_service::{Actor, Client, Error, Provider};
 
 use super::{Api, Failure, MAX_BODY_BYTES, Result, Server, authenticate};
@@ -86,13 +86,14 @@ pub async fn placeholders(parts: &mut Parts, api: Api) -> Result<Vec<(String, St
 
 pub struct Query<T>(pub T);
 
-from_parts!([T: DeserializeOwned] for Query<T>, |parts, _| {
-    percent_decode_str(parts.uri.query().unwrap_or_default())
-        .decode_utf8()
-        .map_err(|_| Failure::bad_request("the query is not UTF-8 text"))?;
-    let query = extract::Query::try_from_uri(&parts.uri).map_err(|refusal| not_valid("query", &refusal.body_text()))?;
-    Ok(Self(query.0))
-});
+from_parts!([T: DeserializeOwned] for Query<T>, |parts, _| parse_query(parts.uri.query().unwrap_or_default()).map(Self));
+
+pub fn parse_query<T: DeserializeOwned>(query: &str) -> Result<T> {
+    let not_text = || Failure::bad_request("the query is not UTF-8 text");
+    percent_decode_str(query).decode_utf8().map_err(|_| not_text())?;
+    let uri = format!("/?{query}").parse().map_err(|_| not_text())?;
+    Ok(extract::Query::try_from_uri(&uri).map_err(|refusal| not_valid("query", &refusal.body_text()))?.0)
+}
 
 /// A JSON body, whatever its content type says.
 pub struct Body<T>(pub T);
@@ -124,7 +125,9 @@ fn not_valid(part: &str, rejection: &str) -> Failure {
 /// A cursor is the last name of a page, so what no name could be is a mistake.
 pub fn check_cursor(after: &str) -> Result<()> {
     const MAX_BYTES: usize = 2048;
-    if after.len() > MAX_BYTES || after.contains(char::is_control) {
+    if after.len() > MAX_BYTES
+        || after.contains(|character: char| character.is_control() && character != Resource::SORT_SEPARATOR)
+    {
         return Err(Failure::bad_request("“after” is not a cursor that this list gave out"));
     }
     Ok(())

@@ -10,7 +10,7 @@ use super::{
     Api, Result, Route,
     extract::{Body, Caller, Origin, Path, PathHolder, Query, Source},
     failure::ErrorBody,
-    reply::Created,
+    reply::{Created, File},
 };
 
 /// An operation while it is being described.
@@ -69,6 +69,13 @@ impl<T: JsonSchema> Documented for Json<T> {
 impl<T: JsonSchema> Documented for Created<T> {
     fn document(operation: &mut Operation) {
         operation.answers::<T>("201", "Created");
+    }
+}
+
+impl Documented for File {
+    fn document(operation: &mut Operation) {
+        let content = json!({"text/csv": {}, "application/jsonl": {}});
+        operation.responses.insert("200".to_owned(), json!({"description": "The file", "content": content}));
     }
 }
 

@@ -2,15 +2,35 @@
 
 use axum::{
     Json,
-    http::StatusCode,
+    body::Body,
+    http::{StatusCode, header::CONTENT_TYPE},
     response::{IntoResponse, Response},
 };
 use serde::Serialize;
+use weir_service::AuditFormat;
 
 pub struct Created<T>(pub T);
 
 impl<T: Serialize> IntoResponse for Created<T> {
     fn into_response(self) -> Response {
         (StatusCode::CREATED, Json(self.0)).into_response()
+    }
+}
+
+/// An export.
+pub struct File {
+    pub media_type: &'static str,
+    pub body: Body,
+}
+
+impl File {
+    pub fn csv(content: String) -> Self {
+        Self { media_type: AuditFormat::Csv.media_type(), body: content.into() }
+    }
+}
+
+impl IntoResponse for File {
+    fn into_response(self) -> Response {
+        ([(CONTENT_TYPE, self.media_type)], self.body).into_response()
     }
 }

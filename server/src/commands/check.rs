@@ -2,27 +2,28 @@
 
 use anyhow::Result;
 use serde_json::json;
-use weir_model::{Context, Request};
-use weir_service::Service;
+use weir_model::{Context, Request, analysis::Explanation};
 
 use super::say;
-use crate::{
-    cli::Check,
-    store::{self, IfMissing},
-};
+use crate::{cli::Check, store};
 
 /// Whether the request is allowed.
 pub async fn run(Check { user, action, resource, source_ip, json, store }: Check) -> Result<bool> {
-    let service = Service::open(store::settings(&store, IfMissing::Refuse)?).await?;
+    let service = store::open_existing(&store).await?;
     let context = source_ip.map(Context::from_address).unwrap_or_default();
-    let request = Request { action: &action, resource: &resource, context: &context };
-    let check = service.local().decider().and_then(|decider| decider.decide(&user, &request));
+    let why = service.local().explain(&user, &Request { action: &action, resource: &resource, context: &context });
     service.close().await?;
-    let check = check?;
+    let why = why?;
+    let Explanation { verdict, sentence, deciding, overridden, near_misses } = why.explanation;
     if json {
-        say(json!({"decision": check.is_allowed(), "reason": check.verdict, "message": check.sentence}));
+        say(json!({
+            "decision": why.allowed, "reason": verdict, "message": sentence,
+            "deciding": deciding, "overridden": overridden, "near_misses": near_misses,
+        }));
     } else {
-        say(&check.sentence);
+        say(sentence);
+        deciding.iter().chain(&overridden).for_each(|path| say(format!("  {}", path.sentence)));
+        near_misses.iter().for_each(|miss| say(format!("  Near miss: {}", miss.path.sentence)));
     }
-    Ok(check.is_allowed())
+    Ok(why.allowed)
 }

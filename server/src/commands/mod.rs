@@ -5,6 +5,7 @@ pub mod check;
 pub mod completions;
 pub mod policy;
 pub mod recover;
+pub mod roles;
 pub mod serve;
 
 use std::{

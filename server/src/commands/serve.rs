@@ -38,6 +38,11 @@ pub async fn run(options: Serve) -> Result<()> {
             let settings = store::settings(&store, IfMissing::Create)?;
             let service = Service::open(Settings { guards_escalation: escalation_guard, ..settings }).await?;
             set_up(&service, &origin).await?;
+            for absent in store.root_users.0.iter().filter(|name| service.local().access_of(name).is_err()) {
+                tracing::warn!(
+                    "the root user “{absent}” does not exist yet: whoever gets that name holds every permission"
+                );
+            }
             service
         }
     };

@@ -15,7 +15,7 @@ const FOR_ANYONE: [&str; 6] = [
 /// These read no `Authorization` header, and refuse the body that the tests send.
 const WITHOUT_CALLER: [(&str, u16); 2] = [("POST /api/v1/auth/login", 401), ("POST /api/v1/setup_lakefs", 409)];
 /// These concern only the caller, or nobody, or narrow their answer to what the caller may see.
-const FOR_ANY_USER: [&str; 11] = [
+const FOR_ANY_USER: [&str; 17] = [
     "GET /api/v1/user",
     "GET /api/v1/config",
     "GET /api/v1/config/version",
@@ -27,8 +27,16 @@ const FOR_ANY_USER: [&str; 11] = [
     "DELETE /weir/v1/account/sessions/{session}",
     "POST /weir/v1/lint",
     "GET /weir/v1/repositories",
+    "GET /weir/v1/catalogs",
+    "GET /weir/v1/catalogs/{catalog}",
+    "GET /weir/v1/catalogs/{catalog}/resources",
+    "GET /weir/v1/catalogs/{catalog}/roles",
+    "GET /weir/v1/permissions/{permission}/roles",
+    "GET /weir/v1/grants",
 ];
 const THING: &str = "hidden-thing";
+const COLLECTION: &str = "arn:weir:weaviate:::collection/hidden-thing";
+const ORGANIZATION: &str = "arn:weir:arraylake:::org/hidden-thing";
 
 /// A body that would be accepted from someone who may send it.
 fn body_for(route: &str) -> Option<Value> {
@@ -61,6 +69,15 @@ fn body_for(route: &str) -> Option<Value> {
         (_, "/lint") => json!({"document": "{}"}),
         ("POST", "/repositories" | "/users/{user}/groups" | "/users/{user}/policies")
         | ("POST", "/groups/{group}/members" | "/groups/{group}/policies") => json!({"names": [THING]}),
+        (_, "/explain") => json!({"user": THING, "action": "fs:ReadConfig", "resource": "*"}),
+        (_, "/preview") => json!({"change": "delete_user", "user": THING}),
+        ("PUT", "/catalogs/{catalog}") => json!({"enabled": true}),
+        ("POST", "/resources") => json!({"arn": COLLECTION}),
+        ("POST", "/roles") => json!({"id": "weaviate:another"}),
+        ("PUT", "/roles/{role}") => json!({"description": "Another", "includes": [], "permissions": []}),
+        ("POST", "/grants") => json!({"holder": "everyone", "role": "weaviate:root", "scope": "*"}),
+        ("POST", "/service-accounts") => json!({"name": "robot"}),
+        (_, "/groups/{group}/members/{user}/expiry") => json!({"expires_at": 4_000_000_000_i64}),
         _ => return None,
     })
 }
@@ -76,6 +93,8 @@ fn needs_caller(route: &&str) -> bool {
 struct Fixture {
     world: World,
     key: String,
+    grant: String,
+    revision: String,
 }
 
 impl Fixture {
@@ -88,19 +107,52 @@ impl Fixture {
         world.weir.post("/provider-tokens", json!({"name": THING})).await.expect(201);
         let principal = format!("/auth/users/{THING}/external/principals?principalId={THING}");
         world.lakefs.bare("POST", &principal).await.expect(201);
-        Self { world, key }
+        for system in ["weaviate", "arraylake"] {
+            world.weir.put(&format!("/catalogs/{system}"), json!({"enabled": true})).await.expect(200);
+        }
+        world.weir.post("/roles", json!({"id": format!("weaviate:{THING}"), "includes": ["viewer"]})).await.expect(201);
+        world.weir.post("/resources", json!({"arn": COLLECTION})).await.expect(201);
+        world.weir.post(&format!("/groups/{THING}/members"), json!({"names": [THING]})).await.expect(200);
+        let give = async |role: &str, scope: &str| {
+            world
+                .weir
+                .post("/grants", json!({"holder": format!("user:{THING}"), "role": role, "scope": scope}))
+                .await
+                .expect(201)
+        };
+        give("arraylake:Member", ORGANIZATION).await;
+        let grant = give("weaviate:viewer", COLLECTION).await["id"].as_str().unwrap().to_owned();
+        let revision = world.weir.get(&format!("/policies/{THING}")).await.expect(200)["revision"].to_string();
+        Self { world, key, grant, revision }
     }
 
     fn request(&self, client: &Client, route: &str, name: &str) -> reqwest::RequestBuilder {
+        client.on("").request(route.split_once(' ').unwrap().0, &self.target(route, name))
+    }
+
+    /// The path and the query.
+    fn target(&self, route: &str, name: &str) -> String {
         let (method, path) = route.split_once(' ').unwrap();
         let fill = |segment| match segment {
             "{key}" if name == THING => &self.key,
+            "{grant}" if name == THING => &self.grant,
+            "{revision}" if name == THING => &self.revision,
+            "{catalog}" if name == THING => "weaviate",
+            "{role}" if name == THING => "weaviate:hidden-thing",
+            "{permission}" if name == THING => "read_data",
             _ if segment.starts_with('{') => name,
             _ => segment,
         };
         let principal = if route.starts_with("POST") && name == THING { "another" } else { name };
-        let query = if path.ends_with("/principals") { format!("?principalId={principal}") } else { String::new() };
-        client.on("").request(method, &(path.split('/').map(fill).collect::<Vec<_>>().join("/") + &query))
+        let query = match (method, path.rsplit('/').next().unwrap()) {
+            (_, "principals") => format!("principalId={principal}"),
+            (_, "who-can" | "who-can.csv") => format!("target={name}"),
+            ("DELETE", "resources") => format!("arn={COLLECTION}"),
+            ("GET", "service-accounts") => format!("organization={ORGANIZATION}"),
+            (_, "organization-members") => format!("organization={ORGANIZATION}&holder=user:{name}"),
+            _ => String::new(),
+        };
+        format!("{}?{query}", path.split('/').map(fill).collect::<Vec<_>>().join("/"))
     }
 
     async fn call(&self, client: &Client, route: &str) -> Reply {
@@ -162,9 +214,10 @@ async fn a_user_with_no_rights_is_refused() {
                 assert!(reply.status < 300 && !reply.text.contains(THING), "{reply:?}")
             }
             "GET /weir/v1/repositories/{repository}" => reply.fails(404, "no repository"),
+            "GET /weir/v1/roles/{role}" | "GET /weir/v1/grants/{grant}" => reply.fails(404, "there is no"),
             _ if route.contains(PROVIDER) => reply.fails(401, "provider token"),
             _ if route.contains(LAKEFS) => reply.fails(401, "insufficient permissions: not allowed to auth:"),
-            _ => reply.fails(403, "you have not been granted auth:"),
+            _ => reply.fails(403, "you have not been granted"),
         }
     }
     assert_eq!(fixture.world.revision().await, before);
@@ -181,7 +234,9 @@ async fn every_route_works_for_whoever_may_use_it() {
         for route in routes {
             let reply = fixture.call(fixture.entitled(route), route).await;
             assert!(reply.status < 300, "{reply:?}");
-            reply.expect(reply.status);
+            if !route.ends_with(".csv") && !route.ends_with(".jsonl") {
+                reply.expect(reply.status);
+            }
         }
     }
 }
@@ -209,18 +264,16 @@ async fn a_bad_body_gets_a_message_in_the_shape_of_its_api() {
 async fn a_bad_page_is_refused_by_every_list() {
     let fixture = Fixture::new().await;
     let mut lists = 0;
+    let not_paged_by_name =
+        ["sessions", "tokens", "findings", "catalogs", "versions", "audit", "{permission}/roles", ".csv", ".jsonl"];
     for route in
-        routes().filter(|route| route.starts_with("GET") && !route.ends_with("sessions") && !route.ends_with("tokens"))
+        routes().filter(|route| route.starts_with("GET") && !not_paged_by_name.iter().any(|end| route.ends_with(end)))
     {
         let (client, reply) = (fixture.entitled(route), fixture.call(fixture.entitled(route), route).await);
         let page = reply.expect(reply.status);
         if page.get("pagination").or(page.get("items")).is_some() {
             lists += 1;
-            let path = route
-                .trim_start_matches("GET ")
-                .replace("{user}", THING)
-                .replace("{group}", THING)
-                .replace("{policy}", THING);
+            let path = fixture.target(route, THING);
             for (query, words) in [
                 ("after=%00", "cursor"),
                 ("after=%FF", "UTF-8"),
@@ -228,7 +281,7 @@ async fn a_bad_page_is_refused_by_every_list() {
                 ("amount=-2", "amount"),
                 ("amount=x", "amount"),
             ] {
-                client.on("").get(&format!("{path}?{query}")).await.fails(400, words);
+                client.on("").get(&format!("{path}&{query}")).await.fails(400, words);
             }
         }
     }

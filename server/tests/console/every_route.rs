@@ -6,7 +6,7 @@ const FOR_ANYONE: [&str; 2] = ["/login", "/theme"];
 /// These refuse whoever lacks their link.
 const FOR_LINK_HOLDERS: [&str; 2] = ["/setup", "/welcome"];
 /// These show a user only what is their own, or narrow a list to what they may see.
-const FOR_ANY_USER: [&str; 10] = [
+const FOR_ANY_USER: [&str; 18] = [
     "/",
     "/account",
     "/account/keys",
@@ -17,13 +17,24 @@ const FOR_ANY_USER: [&str; 10] = [
     "/repositories",
     "/repositories/{name}",
     "/why",
+    "/why/operation",
+    "/resources",
+    "/resources/{name}",
+    "/resources/at",
+    "/roles",
+    "/roles/{name}",
+    "/roles/{name}/{role}",
+    "/roles/{name}/{role}/grants",
 ];
+
+const ORGANIZATION: &str = "arn:weir:arraylake:::org/hidden-thing";
 
 struct Fixture {
     server: Server,
     admin: Browser,
     key: String,
     revision: String,
+    grant: String,
 }
 
 impl Fixture {
@@ -37,21 +48,36 @@ impl Fixture {
             ("/new/group", vec![("name", "hidden-thing")]),
             ("/new/policy", vec![("name", "hidden-thing"), ("document", document)]),
             ("/new/repository", vec![("names", "hidden-thing")]),
+            ("/systems/arraylake/on", vec![]),
+            ("/resources/arraylake/add", vec![("name", "hidden-thing")]),
+            ("/new/role/arraylake", vec![("name", "custom")]),
+            (
+                &format!("/resources/at/grant?arn={ORGANIZATION}"),
+                vec![("holder", "user"), ("user", "hidden-thing"), ("role", "arraylake:Member"), ("step", "save")],
+            ),
         ] {
             admin.post(path, &form).await.expect(303);
         }
         let key = admin.create_key("hidden-thing").await.0;
         let revision = server.database.texts("SELECT CAST(revision AS text) FROM policy_versions").await.remove(0);
-        Self { server, admin, key, revision }
+        let grant = server.database.texts("SELECT id FROM grants").await.remove(0);
+        Self { server, admin, key, revision, grant }
     }
 
     /// Each method of each route, on things that exist.
     fn requests(&self) -> Vec<(&'static str, &'static str, String)> {
         let fill = |route: &str| {
-            let name = if route.starts_with("/suggest") { "users" } else { "hidden-thing" };
+            let name = match route.split('/').nth(1).unwrap() {
+                "suggest" => "users",
+                "grants" => &self.grant,
+                "systems" | "resources" | "roles" | "new" => "arraylake",
+                _ => "hidden-thing",
+            };
+            let arn = if route.ends_with("/add") { "" } else { ORGANIZATION };
             let path = route.replace("{name}", name).replace("{key}", &self.key);
-            let path = path.replace("{revision}", &self.revision).replace("{entry}", "1");
-            path.replace("{user}", "hidden-thing").replace("{policy}", "hidden-thing") + "?target=hidden-thing"
+            let path = path.replace("{revision}", &self.revision).replace("{entry}", "1").replace("{role}", "custom");
+            path.replace("{user}", "hidden-thing").replace("{policy}", "hidden-thing")
+                + &format!("?target=hidden-thing&holder=user:hidden-thing&arn={arn}")
         };
         let routes = weir_app::routes();
         routes
@@ -123,7 +149,14 @@ async fn a_user_with_no_rights_is_refused() {
     assert_eq!(fixture.changes().await, before);
     nobody.get("/why?user=hidden-thing&action=fs:ReadConfig&resource=*").await.expect(403);
     nobody.get("/repositories/hidden-thing").await.expect(404);
-    for path in ["/repositories", "/suggest/repositories", "/suggest/resources?q=hidden", "/suggest/places?q=hidden"] {
+    nobody.get(&format!("/resources/at?arn={ORGANIZATION}")).await.expect(404);
+    for path in [
+        "/resources/arraylake",
+        "/repositories",
+        "/suggest/repositories",
+        "/suggest/resources?q=hidden",
+        "/suggest/places?q=hidden",
+    ] {
         assert!(!nobody.get(path).await.expect(200).body.contains("hidden-thing"), "{path}");
         fixture.admin.get(path).await.says("hidden-thing");
     }
@@ -134,7 +167,7 @@ async fn a_user_with_no_rights_is_refused() {
 async fn an_administrator_can_open_every_page() {
     let fixture = Fixture::new().await;
     for (method, route, path) in fixture.requests() {
-        if method == "GET" && route != "/" && !FOR_LINK_HOLDERS.contains(&route) {
+        if method == "GET" && !["/", "/resources", "/roles"].contains(&route) && !FOR_LINK_HOLDERS.contains(&route) {
             assert_eq!(fixture.admin.get(&path).await.status, 200, "{route}");
         }
     }
@@ -168,7 +201,12 @@ async fn odd_input_is_never_a_server_error() {
                 let answer = match method {
                     "GET" => fixture.admin.get(&path).await,
                     // Leaves the fixture whole for the routes that follow.
-                    _ if ["/delete", "/revoke", "/forget"].iter().any(|verb| route.ends_with(verb)) => continue,
+                    _ if ["/delete", "/revoke", "/forget", "/off", "/leave"]
+                        .iter()
+                        .any(|verb| route.ends_with(verb)) =>
+                    {
+                        continue;
+                    }
                     _ => fixture.admin.post(&path, &fields.map(|field| (field, odd))).await,
                 };
                 assert!(answer.status < 500, "{method} {path}: {}", answer.main());

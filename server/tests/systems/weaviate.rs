@@ -26,6 +26,7 @@ async fn holder_of(weir: &Weir, name: &str, permissions: Value) {
 #[tokio::test]
 async fn root_has_everything_viewer_every_read_and_others_nothing() {
     let weir = Weir::start(&["boss", "rooted", "viewer", "plain"], &[("WEIR_ROOT_USERS", "boss, absent")]).await;
+    assert!(weir.server.log().contains("“absent” does not exist yet"));
     weir.grant("user:rooted", "weaviate:root", ALL).await;
     weir.grant("user:viewer", "weaviate:viewer", "*").await;
     weir.attach("boss", "Never", json!({"effect": "deny", "action": ["weaviate:*", "fs:*"], "resource": "*"})).await;

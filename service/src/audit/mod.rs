@@ -101,7 +101,7 @@ pub(crate) fn concern(kind: &str, name: &str) -> String {
     format!("\n{kind}/{name}\n")
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, schemars::JsonSchema)]
 pub struct AuditEntry {
     pub id: i64,
     pub at: Timestamp,

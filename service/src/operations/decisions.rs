@@ -63,7 +63,7 @@ impl Decider<'_> {
 }
 
 /// A pattern or a mistyped ARN would be matched by a broad allow, and missed by the narrow deny that was meant for it.
-fn check_request(Request { action, resource, context }: &Request) -> Result<()> {
+pub(super) fn check_request(Request { action, resource, context }: &Request) -> Result<()> {
     check_length("action", action)?;
     check_length("resource", resource)?;
     if context.values().nth(MAX_CONTEXT_KEYS).is_some() {

@@ -25,7 +25,7 @@ const MAX_LISTED: usize = 100;
 /// With any of these, and nothing to stop escalation, a user can make themselves an administrator.
 const WAYS_UP: [&str; 4] = ["auth:AttachPolicy", "auth:AddGroupMember", "auth:UpdatePolicy", "auth:CreateCredentials"];
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, schemars::JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Concern {
     ExpiringKeys,
@@ -51,7 +51,7 @@ impl Concern {
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, schemars::JsonSchema)]
 pub struct Finding {
     /// Of the user or the policy.
     pub name: Name,
@@ -59,7 +59,7 @@ pub struct Finding {
     pub detail: String,
 }
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, schemars::JsonSchema)]
 pub struct Findings {
     pub concern: Concern,
     pub total: usize,

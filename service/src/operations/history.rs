@@ -18,7 +18,7 @@ use crate::{
     store::tables::policy_versions::{Column, Entity, Model},
 };
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, schemars::JsonSchema)]
 pub struct PolicyVersion {
     /// The [`Policy::revision`] that it had.
     pub revision: i64,

@@ -109,7 +109,8 @@ impl Actor {
                     Source::Root => root_policy(holding.statements),
                     Source::Acl(_) => LakeFsPolicy::acl_of(directory.groups().get(holding.group?)?),
                 };
-                directory.holdings(&view.user(user)?.name).filter_map(policy).collect()
+                let concerns_lakefs = |holding: &Holding| holding.statements.iter().any(Statement::concerns_lakefs);
+                directory.holdings(&view.user(user)?.name).filter(concerns_lakefs).filter_map(policy).collect()
             }
             PolicySet::OfGroup(name) => {
                 let group = view.group(name)?;

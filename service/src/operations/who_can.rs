@@ -21,7 +21,7 @@ pub enum Subject {
     Groups,
 }
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, schemars::JsonSchema)]
 pub struct Reached {
     #[serde(flatten)]
     pub reacher: Reacher,
@@ -35,7 +35,7 @@ pub struct Matrix {
     pub groups: Page<MatrixRow>,
 }
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, schemars::JsonSchema)]
 pub struct MatrixRow {
     pub group: Name,
     pub members: usize,

@@ -6,10 +6,10 @@ use weir_model::{
     analysis::{Explanation, Origin, Route, Verdict, explain},
 };
 
-use super::grants;
+use super::{decisions::check_request, grants};
 use crate::{Actor, Result, actor::View, needs};
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, schemars::JsonSchema)]
 pub struct Why {
     pub allowed: bool,
     #[serde(flatten)]
@@ -23,6 +23,7 @@ impl Actor {
     pub fn explain(&self, user: &str, request: &Request) -> Result<Why> {
         let is_own = self.is(user);
         let view = self.read(if is_own { needs::signed_in() } else { needs::read_user(user) })?;
+        check_request(request)?;
         let mut explanation = explain(&view.directory, user, request);
         let deciding = explanation.deciding.len();
         explanation.deciding.retain(|path| may_follow(&view, &path.route, is_own));

@@ -110,11 +110,7 @@ pub struct WrittenAcl {
 
 pub async fn set_acl(Caller(actor): Caller, Path([group]): Path<1>, Body(acl): Body<WrittenAcl>) -> Result<StatusCode> {
     let level = acl.permission.parse::<Level>().map_err(|cause| Failure::bad_request(cause.to_string()))?;
-    let scope = match (acl.all_repositories, acl.repositories) {
-        (None, None) => None,
-        (Some(true), _) => Some(Scope::All),
-        (_, repositories) => Some(Scope::Only(repositories.unwrap_or_default())),
-    };
+    let scope = Scope::from_fields(acl.all_repositories, acl.repositories);
     actor.set_acl(&group, &AclEdit { level: Some(level), scope, seen: None }).await?;
     Ok(StatusCode::CREATED)
 }

@@ -133,15 +133,14 @@ enum PolicyName {
 
 impl Policy {
     pub fn of(api: Api, policy: &LakeFsPolicy) -> Self {
-        Self::with(api, policy, policy.statements().iter().map(with_one_resource).collect())
+        Self::with(api, policy, policy.statements().iter().map(Statement::to_draft).map(with_one_resource).collect())
     }
 
     /// For the lakeFS server to decide by. One before 1.54 matches no list of resources, and must not miss a deny.
     pub fn to_enforce(policy: &LakeFsPolicy) -> Self {
-        let spelled_out = |statement: &Statement| match statement.effect() {
-            Effect::Allow => vec![with_one_resource(statement)],
+        let spelled_out = |mut draft: StatementDraft| match draft.effect {
+            Effect::Allow => vec![with_one_resource(draft)],
             Effect::Deny => {
-                let mut draft = statement.to_draft();
                 let resources = std::mem::take(&mut draft.resource);
                 resources
                     .into_iter()
@@ -149,7 +148,11 @@ impl Policy {
                     .collect()
             }
         };
-        Self::with(Api::Provider, policy, policy.statements().iter().flat_map(spelled_out).collect())
+        Self::with(
+            Api::Provider,
+            policy,
+            policy.statements().iter().filter_map(Statement::for_lakefs).flat_map(spelled_out).collect(),
+        )
     }
 
     fn with(api: Api, policy: &LakeFsPolicy, statement: Vec<StatementDraft>) -> Self {
@@ -162,8 +165,7 @@ impl Policy {
 }
 
 /// lakeFS spells several resources as a JSON list inside one string.
-fn with_one_resource(statement: &Statement) -> StatementDraft {
-    let mut draft = statement.to_draft();
+fn with_one_resource(mut draft: StatementDraft) -> StatementDraft {
     if draft.resource.len() > 1 {
         draft.resource = vec![serde_json::Value::from(draft.resource).to_string()];
     }

@@ -1,10 +1,12 @@
+use std::sync::Arc;
+
 use axum::{Json, response::NoContent};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use weir_model::{Acl, Timestamp};
+use weir_model::{Acl, Timestamp, directory::User};
 use weir_service::{AclEdit, GroupSummary};
 
-use super::shapes::{Added, Listed, Names, Paging, added, page, schema};
+use super::shapes::{Added, Joining, Listed, Names, Paging, added, page, schema};
 use crate::api::{
     Result,
     extract::{Body, Caller, Path, PathHolder, Query},
@@ -60,9 +62,44 @@ pub async fn remove_acl(Caller(actor): Caller, Path([group]): Path<1>) -> Result
 pub async fn add_members(
     Caller(actor): Caller,
     Path([group]): Path<1>,
-    Body(users): Body<Names>,
+    Body(users): Body<Joining>,
 ) -> Result<Json<Added>> {
-    added(&actor.add_members(&group, &users.names).await?)
+    added(&actor.add_members_until(&group, &users.names, users.expires_at).await?)
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Membership {
+    name: String,
+    expires_at: Option<Timestamp>,
+}
+
+pub async fn list_members(
+    Caller(actor): Caller,
+    Path([group]): Path<1>,
+    Query(paging): Query<Paging>,
+) -> Listed<Membership> {
+    let group = actor.group(&group)?.name;
+    let member = |user: Arc<User>| Membership {
+        name: user.name.to_string(),
+        expires_at: actor.membership_expiry(&group, &user.name),
+    };
+    page(actor.list_members(&group, &paging.query()?)?, member)
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Expiry {
+    /// Null makes the membership last.
+    expires_at: Option<Timestamp>,
+}
+
+pub async fn set_expiry(
+    Caller(actor): Caller,
+    Path([group, user]): Path<2>,
+    Body(expiry): Body<Expiry>,
+) -> Result<NoContent> {
+    actor.set_membership_expiry(&group, &user, expiry.expires_at).await?;
+    Ok(NoContent)
 }
 
 pub async fn attach_policies(

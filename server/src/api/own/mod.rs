@@ -1,12 +1,18 @@
 //! Weir's own API: what the console can do, and lakeFS's API cannot.
 
 mod account;
+mod analysis;
 mod authorize;
+mod catalogs;
+mod grants;
 mod groups;
 mod keys;
 mod policies;
+mod preview;
 mod provider_tokens;
+mod records;
 mod repositories;
+mod roles;
 mod shapes;
 mod users;
 
@@ -24,6 +30,43 @@ pub fn routes() -> Vec<Route> {
         }
         SignedIn {
             POST "/authorize" authorize::lakefs_request, "Decide a lakeFS REST request or S3 operation";
+
+            POST "/explain" analysis::explain, "Say why a request is allowed or refused";
+            POST "/preview" preview::impact, "Say who would gain and lose what by a change, and save nothing";
+            GET "/who-can" analysis::who_can, "List who can reach a repository or a resource, and through what";
+            GET "/who-can.csv" analysis::who_can_csv, "Export who can reach a repository or a resource";
+            GET "/matrix" analysis::matrix, "Show groups against repositories";
+            GET "/matrix.csv" analysis::matrix_csv, "Export groups against repositories";
+            GET "/users/{user}/reach.csv" analysis::reach_csv, "Export all that a user can reach";
+            GET "/findings" analysis::findings, "List what deserves an administrator's attention";
+
+            GET "/audit" records::audit, "List audit entries";
+            GET "/audit.csv" records::audit_csv, "Export audit entries as CSV";
+            GET "/audit.jsonl" records::audit_jsonl, "Export audit entries as JSON Lines";
+            GET "/policies/{policy}/versions" records::versions, "List a policy's versions, the newest first";
+            POST "/policies/{policy}/versions/{revision}/restore" records::restore, "Save an earlier version as the newest";
+
+            GET "/catalogs" catalogs::list, "List the systems that Weir can decide for";
+            GET "/catalogs/{catalog}" catalogs::show, "Show a system";
+            PUT "/catalogs/{catalog}" catalogs::switch, "Turn a system on or off";
+            GET "/catalogs/{catalog}/resources" catalogs::list_resources, "List the resources that the caller can see";
+            POST "/resources" catalogs::add_resource, "Add a resource to its system's tree";
+            DELETE "/resources" catalogs::forget_resource, "Forget a resource";
+
+            GET "/catalogs/{catalog}/roles" roles::list, "List a system's roles";
+            POST "/roles" roles::create, "Create a custom role";
+            GET "/roles/{role}" roles::show, "Show a role";
+            PUT "/roles/{role}" roles::update, "Replace a custom role";
+            DELETE "/roles/{role}" roles::delete, "Delete a custom role, and its grants";
+            GET "/permissions/{permission}/roles" roles::giving, "List the roles that give a permission";
+
+            GET "/grants" grants::list, "List the grants that the caller holds or may see";
+            POST "/grants" grants::create, "Grant a role on a scope, or change that grant's expiry";
+            GET "/grants/{grant}" grants::show, "Show a grant";
+            DELETE "/grants/{grant}" grants::revoke, "Revoke a grant";
+            DELETE "/organization-members" grants::remove_member, "Revoke all of a holder's grants in an organization";
+            GET "/service-accounts" grants::list_accounts, "List an organization's service accounts";
+            POST "/service-accounts" grants::create_account, "Create a service account";
 
             GET "/account" account::show, "Show the caller";
             GET "/account/access" account::access, "Show what the caller holds";
@@ -52,6 +95,8 @@ pub fn routes() -> Vec<Route> {
             GET "/groups/{group}" groups::show, "Show a group";
             PUT "/groups/{group}" groups::edit, "Replace a group's description";
             DELETE "/groups/{group}/acl" groups::remove_acl, "Take a group's level away";
+            GET "/groups/{group}/members" groups::list_members, "List a group's members, with when each leaves";
+            PUT "/groups/{group}/members/{user}/expiry" groups::set_expiry, "Change when a membership ends";
             POST "/groups/{group}/members" groups::add_members, "Add several members, or none";
             POST "/groups/{group}/policies" groups::attach_policies, "Attach several policies to a group, or none";
 

@@ -10,7 +10,7 @@ use weir_service::{Error, PolicyInput};
 
 use super::{
     groups::Group,
-    shapes::{Listed, Paging, page, schema, whole},
+    shapes::{Listed, Paging, page, whole},
     users::User,
 };
 use crate::api::{
@@ -23,7 +23,6 @@ use crate::api::{
 pub struct Policy {
     name: String,
     description: String,
-    #[schemars(with = "Vec<schema::Statement>")]
     statement: Vec<Statement>,
     built_in: bool,
     /// Changes with each edit.
@@ -33,7 +32,7 @@ pub struct Policy {
 }
 
 impl Policy {
-    fn of(policy: &directory::Policy) -> Self {
+    pub fn of(policy: &directory::Policy) -> Self {
         let directory::Policy { name, description, statements, built_in, revision, created_at, updated_at } =
             policy.clone();
         Self { name: name.to_string(), description, statement: statements, built_in, revision, created_at, updated_at }
@@ -55,7 +54,6 @@ pub struct NewPolicy {
     name: String,
     #[serde(default)]
     description: String,
-    #[schemars(with = "Vec<schema::Statement>")]
     statement: Vec<StatementDraft>,
 }
 
@@ -68,7 +66,6 @@ pub async fn create(Caller(actor): Caller, Body(new): Body<NewPolicy>) -> Result
 #[serde(deny_unknown_fields)]
 pub struct PolicyEdit {
     description: String,
-    #[schemars(with = "Vec<schema::Statement>")]
     statement: Vec<StatementDraft>,
     /// The revision that the edit started from. If the policy has another by now, the answer is 409.
     revision: Option<i64>,

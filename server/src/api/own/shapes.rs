@@ -1,13 +1,15 @@
 //! The shapes that several of this API's subjects share.
 
-use std::collections::BTreeMap;
-
-use axum::Json;
+use axum::{Json, extract::FromRequestParts, http::request::Parts};
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use weir_model::paging::{ListQuery, MAX_AMOUNT, Page};
 
-use crate::api::{Failure, Result, extract::check_cursor};
+use crate::api::{
+    Failure, Result, Server,
+    extract::{Query, check_cursor, parse_query},
+    openapi::{Documented, Operation},
+};
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
@@ -39,6 +41,28 @@ impl Paging {
     }
 }
 
+/// A list's paging, and the other parameters of its query.
+pub struct Paged<T>(pub Paging, pub T);
+
+impl<T: DeserializeOwned> FromRequestParts<Server> for Paged<T> {
+    type Rejection = Failure;
+
+    async fn from_request_parts(parts: &mut Parts, _: &Server) -> Result<Self> {
+        let is_paging = |pair: &&str| {
+            pair.split('=').next().is_some_and(|name| ["prefix", "search", "after", "amount"].contains(&name))
+        };
+        let (paging, others): (Vec<_>, Vec<_>) = parts.uri.query().unwrap_or_default().split('&').partition(is_paging);
+        Ok(Self(parse_query(&paging.join("&"))?, parse_query(&others.join("&"))?))
+    }
+}
+
+impl<T: JsonSchema> Documented for Paged<T> {
+    fn document(operation: &mut Operation) {
+        Query::<T>::document(operation);
+        Query::<Paging>::document(operation);
+    }
+}
+
 #[derive(Serialize, JsonSchema)]
 #[schemars(rename = "{T}List")]
 pub struct List<T> {
@@ -65,6 +89,14 @@ pub struct Names {
     pub names: Vec<String>,
 }
 
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Joining {
+    pub names: Vec<String>,
+    /// When the new memberships end. Those that exist already keep theirs.
+    pub expires_at: Option<weir_model::Timestamp>,
+}
+
 #[derive(Serialize, JsonSchema)]
 pub struct Added {
     /// Those that were not there yet.
@@ -82,33 +114,7 @@ pub fn texts(names: &[impl ToString]) -> Vec<String> {
 /// The schemas of types that `model` reads and writes by itself.
 #[expect(dead_code, reason = "these are only described")]
 pub mod schema {
-    use serde_json::json;
-
     use super::*;
-
-    #[derive(JsonSchema)]
-    #[schemars(deny_unknown_fields, example = json!({"effect": "allow", "action": ["fs:Read*"], "resource": "*"}))]
-    pub struct Statement {
-        effect: Effect,
-        action: Texts,
-        resource: Texts,
-        /// By operator, then by key.
-        condition: Option<BTreeMap<String, BTreeMap<String, Texts>>>,
-    }
-
-    #[derive(JsonSchema)]
-    #[schemars(rename_all = "lowercase")]
-    enum Effect {
-        Allow,
-        Deny,
-    }
-
-    #[derive(JsonSchema)]
-    #[schemars(untagged)]
-    enum Texts {
-        One(String),
-        Several(Vec<String>),
-    }
 
     #[derive(JsonSchema)]
     pub struct Acl {

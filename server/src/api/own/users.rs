@@ -3,10 +3,13 @@ use schemars::JsonSchema;
 use secrecy::ExposeSecret;
 use serde::{Deserialize, Serialize};
 use weir_app::paths;
-use weir_model::{Acl, Statement, Timestamp, directory};
+use weir_model::{
+    Acl, Statement, Timestamp, directory,
+    roles::{Grant, Resource},
+};
 use weir_service::{Held, HeldSource, Profile};
 
-use super::shapes::{Added, Listed, Names, Paging, added, page, schema, texts};
+use super::shapes::{Added, Joining, Listed, Names, Paging, added, page, schema, texts};
 use crate::api::{
     Result,
     extract::{Body, Caller, Origin, Path, PathHolder, Query},
@@ -20,12 +23,17 @@ pub struct User {
     email: String,
     disabled: bool,
     created_at: Timestamp,
+    service_account: bool,
+    /// The ARN of the organization that a service account belongs to.
+    organization: Option<Resource>,
 }
 
 impl User {
     pub fn of(user: &directory::User) -> Self {
-        let directory::User { name, display_name, email, disabled, created_at, .. } = user.clone();
-        Self { name: name.to_string(), display_name, email, disabled, created_at }
+        let directory::User { name, display_name, email, disabled, created_at, service_account, .. } = user.clone();
+        let (service_account, organization) =
+            (service_account.is_some(), service_account.and_then(|account| account.organization));
+        Self { name: name.to_string(), display_name, email, disabled, created_at, service_account, organization }
     }
 }
 
@@ -39,12 +47,20 @@ pub struct UserSummary {
     keys: Option<usize>,
     has_password: bool,
     last_active_at: Option<Timestamp>,
+    is_root: bool,
 }
 
 impl From<weir_service::UserSummary> for UserSummary {
     fn from(summary: weir_service::UserSummary) -> Self {
-        let weir_service::UserSummary { user, groups, keys, has_password, last_active_at } = summary;
-        Self { user: User::of(&user), groups: groups.as_deref().map(texts), keys, has_password, last_active_at }
+        let weir_service::UserSummary { user, groups, keys, has_password, last_active_at, is_root } = summary;
+        Self {
+            user: User::of(&user),
+            groups: groups.as_deref().map(texts),
+            keys,
+            has_password,
+            last_active_at,
+            is_root,
+        }
     }
 }
 
@@ -107,13 +123,13 @@ pub struct Access {
     held: Vec<Holding>,
 }
 
-/// A policy or a group's level, and how it arrives.
+/// A policy, a group's level or a grant, and how it arrives. For a root user it is none of these.
 #[derive(Serialize, JsonSchema)]
 struct Holding {
     policy: Option<String>,
     #[schemars(with = "Option<schema::Acl>")]
     acl: Option<Acl>,
-    #[schemars(with = "Vec<schema::Statement>")]
+    grant: Option<Grant>,
     statement: Vec<Statement>,
     /// Attached to the user themselves.
     direct: bool,
@@ -123,13 +139,14 @@ struct Holding {
 
 impl From<weir_service::Access> for Access {
     fn from(access: weir_service::Access) -> Self {
-        let holding = |Held { source, direct, through }| {
-            let statement = source.statements().to_vec();
-            let (policy, acl) = match source {
-                HeldSource::Policy(policy) => (Some(policy.name.to_string()), None),
-                HeldSource::Acl(acl) => (None, Some(acl)),
+        let holding = |Held { source, statements: statement, direct, through }| {
+            let (policy, acl, grant) = match source {
+                HeldSource::Policy(policy) => (Some(policy.name.to_string()), None, None),
+                HeldSource::Acl(acl) => (None, Some(acl), None),
+                HeldSource::Grant(grant) => (None, None, Some(grant)),
+                HeldSource::Root => (None, None, None),
             };
-            Holding { policy, acl, statement, direct, through: texts(&through) }
+            Holding { policy, acl, grant, statement, direct, through: texts(&through) }
         };
         Self {
             is_administrator: access.is_administrator,
@@ -162,9 +179,9 @@ pub async fn create_link(
 pub async fn join_groups(
     Caller(actor): Caller,
     Path([user]): Path<1>,
-    Body(groups): Body<Names>,
+    Body(groups): Body<Joining>,
 ) -> Result<Json<Added>> {
-    added(&actor.join_groups(&user, &groups.names).await?)
+    added(&actor.join_groups_until(&user, &groups.names, groups.expires_at).await?)
 }
 
 pub async fn attach_policies(
