@@ -47,8 +47,8 @@ fn on_click(event: MouseEvent) -> Option<()> {
         return None;
     }
     event.prevent_default();
-    match link.closest(screen::SHEET).ok()? {
-        Some(_) if link.has_attribute("data-dismiss") => navigation::dismiss_sheet(),
+    match link.closest(".sheet").ok()? {
+        Some(_) if link.has_attribute("data-dismiss") && screen::is_sheet_open() => navigation::dismiss_sheet(),
         Some(_) => navigation::follow_from_sheet(link.href()),
         None => navigation::follow(link.href()),
     }

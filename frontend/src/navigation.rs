@@ -78,15 +78,19 @@ fn show(Answer { url, page }: Answer, history: History) {
     }
 }
 
+fn may_leave_secret() -> bool {
+    !screen::shows_secret() || window().confirm_with_message("This is not shown again. Leave anyway?").unwrap_or(false)
+}
+
 pub fn follow(url: String) {
-    if !screen::shows_secret() && guard::may_leave("body") {
+    if may_leave_secret() && guard::may_leave("body") {
         load(url, usual_history());
     }
 }
 
 /// For a sheet's own link, which is the one way out of a sheet that shows a secret.
 pub fn follow_from_sheet(url: String) {
-    if guard::may_leave(SHEET) {
+    if guard::may_leave(if screen::is_sheet_open() { SHEET } else { PAGE }) {
         load(url, History::Replace);
     }
 }
@@ -158,7 +162,7 @@ pub fn on_history() {
     }
     let only_closes_sheet = screen::is_sheet_open() && PAGE_URL.with_borrow(|page| *page == url);
     let may_leave = match screen::shows_secret() {
-        true => window().confirm_with_message("This is not shown again. Leave anyway?").unwrap_or(false),
+        true => may_leave_secret(),
         false => {
             guard::may_leave(if only_closes_sheet { SHEET } else { PAGE })
                 && (only_closes_sheet || guard::may_leave(SHEET))

@@ -74,7 +74,7 @@ pub fn is_sheet_open() -> bool {
 }
 
 pub fn shows_secret() -> bool {
-    dom::find("#overlay[data-layout=secret] > .sheet").is_some()
+    dom::find("[data-layout=secret] > .sheet").is_some()
 }
 
 pub fn show_page(incoming: &Incoming, keeps_scroll: bool) -> Option<()> {

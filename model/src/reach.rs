@@ -1,11 +1,12 @@
 //! What a user's statements add up to, repository by repository. Conditions count on the cautious side.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::{
     Context, Effect, Name, Pattern, Statement,
     arn::{self, ResourcePattern},
-    catalog::{self, Access, Action, Kind, REPOSITORY},
+    catalog::{self, Access, Action, Catalog, Kind, REPOSITORY},
+    policy::describe_resource,
     resource_set::ResourceSet,
 };
 
@@ -75,6 +76,34 @@ impl<'a> Rules<'a> {
             Some((action, coverage))
         };
         Abilities(catalog.actions.iter().filter_map(judge).collect())
+    }
+
+    /// A row for each place in `system` that an allow names.
+    fn in_system(&self, system: &'static Catalog) -> Vec<(String, Abilities)> {
+        let is_about_it = |statement: &Statement| {
+            statement
+                .actions()
+                .iter()
+                .any(|action| catalog::system_of(action.as_str()).is_some_and(|one| one.name == system.name))
+        };
+        let allows =
+            self.rules.iter().filter(|(statement, _)| statement.effect() == Effect::Allow && is_about_it(statement));
+        let tops: BTreeSet<_> = allows
+            .map(|(_, pattern)| pattern.as_str().trim_end_matches("/*").replace(arn::USER_VARIABLE, self.user))
+            .collect();
+        let row = |top: &String| {
+            let fitting =
+                system.kinds.iter().find_map(|kind| Some((kind, kind.values_in(top)?, describe_resource(top))));
+            // A pattern that is no one place is judged against the whole system.
+            let whole = || Some((system.kinds.first()?, Vec::new(), "everywhere".to_owned()));
+            let (kind, values, place) = fitting.or_else(whole)?;
+            let judged = ResourceSet::within(system, kind, &values)
+                .into_iter()
+                .map(|(action, set)| (action, self.coverage(action, &set)));
+            Some((format!("{}: {place}", system.title), Abilities(judged.collect())))
+        };
+        let rows: BTreeMap<_, _> = tops.iter().filter_map(row).filter(|(_, abilities)| !abilities.is_empty()).collect();
+        rows.into_iter().collect()
     }
 
     fn own_account(&self) -> Abilities {
@@ -221,10 +250,12 @@ pub struct Reach {
     pub own_account: Abilities,
     /// What lies outside any repository: administration and storage.
     pub elsewhere: Abilities,
+    /// The places in each other system, by that system's name.
+    pub systems: BTreeMap<&'static str, Vec<(String, Abilities)>>,
 }
 
 impl Reach {
-    /// Each repository row under the name that a reader knows it by.
+    /// Each row about a repository or a place in another system, under the name that a reader knows it by.
     pub fn named_places(&self) -> impl Iterator<Item = (String, &Abilities)> {
         let name = |place: &Place| match place {
             Place::Repository(name) => name.clone(),
@@ -232,7 +263,8 @@ impl Reach {
             Place::Others if self.places.len() == 1 => "Every repository".to_owned(),
             Place::Others => "Every other repository".to_owned(),
         };
-        self.places.iter().map(move |(place, abilities)| (name(place), abilities))
+        let in_systems = self.systems.values().flatten().map(|(name, abilities)| (name.clone(), abilities));
+        self.places.iter().map(move |(place, abilities)| (name(place), abilities)).chain(in_systems)
     }
 
     /// The rows that are about no repository, as far as they allow anything.
@@ -258,6 +290,7 @@ impl Reach {
             places,
             omitted: mentioned.len().saturating_sub(MAX_PLACES),
             own_account: all.own_account(),
+            systems: catalog::systems().iter().map(|system| (system.name.as_str(), all.in_system(system))).collect(),
             elsewhere: all.outside_repositories(),
         }
     }

@@ -25,7 +25,9 @@ pub enum Error {
     NotFound { kind: &'static str, names: Vec<String> },
     #[error("a {kind} named “{existing}” already exists{}", if *exactly { "" } else { ", and names must differ by more than case" })]
     Taken { kind: &'static str, existing: String, exactly: bool },
-    #[error("this would leave nobody who can sign in and administer access: make another administrator first")]
+    #[error(
+        "this would leave nobody who can sign in and administer access: first make another administrator, with a password or a key that does not expire"
+    )]
     LockOut,
     #[error("someone else changed the policy “{}” while you were editing it", .0.name)]
     StalePolicy(Arc<Policy>),

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use weir_model::{
-    Context, Directory, Name, Request,
-    analysis::{Budget, Refusal, check_change, check_takeover},
+    Context, Directory, Name, Request, Statement,
+    analysis::{Budget, Refusal, check_change, check_holders, check_statements, check_takeover},
     arn,
 };
 
@@ -14,11 +14,13 @@ pub(crate) struct Guard {
     caller: Name,
     /// The users for whom the write makes or revives a way to sign in, which hands the caller all that they hold.
     opened_accounts: BTreeSet<Name>,
+    /// What the roles allow that the write makes, changes or deletes under Weaviate's scope `match`.
+    pub roles: Vec<Statement>,
 }
 
 impl Guard {
     pub fn new(caller: Name) -> Self {
-        Self { caller, opened_accounts: BTreeSet::new() }
+        Self { caller, opened_accounts: BTreeSet::new(), roles: Vec::new() }
     }
 
     pub fn note_opened_account(&mut self, user: &Name) {
@@ -30,10 +32,13 @@ impl Guard {
     pub async fn check(self, Draft { before, after, changes }: Draft) -> Result<()> {
         let check = move || {
             let budget = &mut Budget::default();
-            let Self { caller, opened_accounts } = &self;
-            let verdict = check_change(caller, &before, &after, &changes, budget).and_then(|()| {
-                opened_accounts.iter().try_for_each(|user| check_takeover(caller, user, &before, budget))
-            });
+            let Self { caller, opened_accounts, roles } = &self;
+            let verdict = check_change(caller, &before, &after, &changes, budget)
+                .and_then(|()| check_holders(caller, &before, &after, &changes, budget))
+                .and_then(|()| check_statements(caller, roles, &before, budget))
+                .and_then(|()| {
+                    opened_accounts.iter().try_for_each(|user| check_takeover(caller, user, &before, budget))
+                });
             verdict.map_err(|refusal| Error::Escalation(in_words(refusal, caller, &before)))
         };
         tokio::task::spawn_blocking(check).await.map_err(Error::internal)?

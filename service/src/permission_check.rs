@@ -5,8 +5,9 @@ use weir_model::{Context, Decision, Directory, Name, Request, arn};
 use crate::{Refusal, needs::Needs};
 
 /// What those who manage an organization's service accounts may do to one.
-const ACCOUNT_ACTIONS: [&str; 6] = [
+const ACCOUNT_ACTIONS: [&str; 7] = [
     "auth:ReadUser",
+    "auth:CreateUser",
     "auth:DeleteUser",
     "auth:ListCredentials",
     "auth:ReadCredentials",

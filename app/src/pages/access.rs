@@ -32,11 +32,7 @@ pub fn reach(title: &str, user: &str, access: &Access, nothing: &str) -> AnyView
         .collect();
     let export = (!rows.is_empty()).then(|| download_button("CSV", paths::below(&paths::user(user), &["export"])));
     let actions = (button("Test a request", paths::with_query("/why", [("user", user)])), export);
-    let has_grants = has_grants(access);
     let content = match rows.is_empty() {
-        true if has_grants => {
-            framed(empty_state(LuLock, "No access in lakeFS", "Roles in other systems are listed below.", ()))
-        }
         true => framed(empty_state(LuLock, "No access yet", nothing, ())),
         false => table(title, &["Where", "Access", "Actions"], rows),
     };
@@ -44,10 +40,6 @@ pub fn reach(title: &str, user: &str, access: &Access, nothing: &str) -> AnyView
         muted(format!("{} not shown.", words::count(*omitted, "more repository is", "more repositories are")))
     });
     section(title, "", actions, (content, more))
-}
-
-fn has_grants(access: &Access) -> bool {
-    access.held.iter().any(|held| matches!(held.source, HeldSource::Grant(_)))
 }
 
 fn classes(abilities: &Abilities) -> AnyView {
@@ -134,7 +126,7 @@ pub fn sources(visit: &Visit, access: &Access) -> Option<AnyView> {
             ),
         ])
     };
-    let has_grants = has_grants(access);
+    let has_grants = access.held.iter().any(|held| matches!(held.source, HeldSource::Grant(_)));
     let title = if has_grants { "Effective policies and roles" } else { "Effective policies" };
     (!access.held.is_empty()).then(|| {
         section(

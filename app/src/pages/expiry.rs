@@ -44,3 +44,8 @@ pub fn submitted(visit: &Visit) -> Result<Option<Timestamp>> {
 pub fn until(expires_at: Option<Timestamp>) -> String {
     expires_at.map(|at| format!(" until {}", time::exactly(at))).unwrap_or_default()
 }
+
+/// Like [`until`], but also says when there is no end.
+pub fn how_long(expires_at: Option<Timestamp>) -> String {
+    if expires_at.is_some() { until(expires_at) } else { " for good".to_owned() }
+}

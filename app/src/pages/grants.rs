@@ -159,7 +159,18 @@ pub async fn grant(visit: &Visit) -> Result<Reply> {
                 expiry::until(grant.expires_at)
             );
             let preview = preview::view(visit, &rehearsal.impact().await?);
-            preview::sheet(visit, paths::resource(&grant.scope, ""), change).with(preview).review("Grant access")
+            let replaced =
+                visit.actor.grant(&grant.id).ok().filter(|held| held.expires_at != grant.expires_at).map(|held| {
+                    let (now, then) = (expiry::how_long(held.expires_at), expiry::how_long(grant.expires_at));
+                    notice(
+                        Tone::Warning,
+                        paragraph(format!("They already hold this role{now}. After saving they hold it{then}.")),
+                    )
+                });
+            preview::sheet(visit, paths::resource(&grant.scope, ""), change)
+                .with(replaced)
+                .with(preview)
+                .review("Grant access")
         }
         Step::Save => {
             let grant = visit.actor.put_grant(&input).await?;
@@ -213,6 +224,9 @@ pub async fn leave_form(visit: &Visit) -> Result<Reply> {
 
 pub async fn leave(visit: &Visit) -> Result<Reply> {
     let arn = visit.query.get("arn");
-    visit.actor.remove_from_organization(arn, visit.query.get("holder")).await?;
-    Ok(Reply::done(paths::with_query("/resources/at", [("arn", arn)]), "Removed them from the organization."))
+    let notice = match visit.actor.remove_from_organization(arn, visit.query.get("holder")).await? {
+        true => "Revoked their own grants. They still belong to the organization, through a group or as its API key.",
+        false => "Removed them from the organization.",
+    };
+    Ok(Reply::done(paths::with_query("/resources/at", [("arn", arn)]), notice))
 }

@@ -2,7 +2,7 @@
 
 use leptos::prelude::AnyView;
 use weir_model::Name;
-use weir_service::{Result, needs};
+use weir_service::{Rehearsal, Result, needs};
 
 use super::{
     expiry, names_or_count,
@@ -13,6 +13,7 @@ use crate::{
     ui::{
         field::Field,
         menu::Menu,
+        parts::{Tone, notice, paragraph},
         sheet::{Sheet, Step},
         time,
     },
@@ -43,13 +44,14 @@ pub async fn add(visit: &Visit) -> Result<Reply> {
     match Step::of(visit) {
         Step::Edit => return add_form(visit).await,
         Step::Review => {
+            let rehearsal = visit.actor.rehearse();
+            let added = rehearsal.add_members_until(group, &users, expires_at).await?;
             let change = format!(
                 "{} will be added to {group}{}.",
-                names_or_count(&users, "user", "users"),
+                names_or_count(&added, "user", "users"),
                 expiry::until(expires_at)
             );
-            let preview = preview!(visit, add_members_until(group, &users, expires_at))?;
-            return preview::sheet(visit, paths::group(group), change).with(preview).review("Add members");
+            return review(visit, rehearsal, paths::group(group), change, &users, &added).await?.review("Add members");
         }
         Step::Save => {}
     }
@@ -58,6 +60,27 @@ pub async fn add(visit: &Visit) -> Result<Reply> {
         added => format!("Added {} to {group}.", names_or_count(added, "user", "users")),
     };
     Ok(Reply::done(visit.back_or(paths::group(group)), notice))
+}
+
+/// `new` are those of the `chosen` names whose membership does not exist yet.
+async fn review<'a>(
+    visit: &'a Visit,
+    rehearsal: Rehearsal,
+    back: String,
+    change: String,
+    chosen: &[String],
+    new: &[Name],
+) -> Result<Sheet<'a>> {
+    let existing: Vec<_> = chosen.iter().filter(|name| new.iter().all(|other| other.as_str() != *name)).collect();
+    let unchanged = (!existing.is_empty()).then(|| {
+        let names = names_or_count(&existing, "of them", "of them");
+        notice(
+            Tone::Warning,
+            paragraph(format!("For {names} the membership exists already, and keeps the expiry that it has.")),
+        )
+    });
+    let change = if new.is_empty() { "No membership will be added.".to_owned() } else { change };
+    Ok(preview::sheet(visit, back, change).with(unchanged).with(preview::view(visit, &rehearsal.impact().await?)))
 }
 
 fn groups_tab(user: &str) -> String {
@@ -79,13 +102,14 @@ pub async fn join(visit: &Visit) -> Result<Reply> {
     match Step::of(visit) {
         Step::Edit => return join_form(visit).await,
         Step::Review => {
+            let rehearsal = visit.actor.rehearse();
+            let joined = rehearsal.join_groups_until(user, &groups, expires_at).await?;
             let change = format!(
                 "{user} will be added to {}{}.",
-                names_or_count(&groups, "group", "groups"),
+                names_or_count(&joined, "group", "groups"),
                 expiry::until(expires_at)
             );
-            let preview = preview!(visit, join_groups_until(user, &groups, expires_at))?;
-            return preview::sheet(visit, groups_tab(user), change).with(preview).review("Add to groups");
+            return review(visit, rehearsal, groups_tab(user), change, &groups, &joined).await?.review("Add to groups");
         }
         Step::Save => {}
     }
@@ -116,7 +140,7 @@ pub async fn expiry_form(visit: &Visit) -> Result<Reply> {
 pub async fn set_expiry(visit: &Visit) -> Result<Reply> {
     let (group, user, expires_at) = (visit.name(), visit.params.get("user"), expiry::submitted(visit)?);
     visit.actor.set_membership_expiry(group, user, expires_at).await?;
-    let end = if expires_at.is_some() { expiry::until(expires_at) } else { " for good".to_owned() };
+    let end = expiry::how_long(expires_at);
     Ok(Reply::done(visit.back_or(paths::group(group)), format!("{user} is in {group}{end}.")))
 }
 

@@ -19,7 +19,7 @@ use crate::{
     ui::{
         field::{Choice, Field, hidden},
         navigation::POLICIES,
-        parts::{button, heading, paragraph, section},
+        parts::{button, heading, paragraph},
         sheet::{Sheet, Step, form_error, guard, require_typed},
     },
     web::{Page, Reply, Visit, paths},
@@ -88,12 +88,9 @@ impl Draft<'_> {
 
 fn conflict(theirs: &Policy, mine: &str) -> AnyView {
     let mine = policy::read(mine).map_or_else(|_| mine.to_owned(), |drafts| policy::to_text(&drafts));
-    let lede = "Their version is saved, and yours is still in the editor. Lines marked − are only in theirs, and lines \
-                marked + only in yours. Saving again replaces theirs.";
     let description =
         (!theirs.description.is_empty()).then(|| paragraph(format!("Their description: {}", theirs.description)));
-    let difference = diff("Their version against yours", &policy::to_text(&theirs.statements), &mine);
-    section("Their version against yours", lede, (), (description, difference))
+    preview::conflict(&policy::to_text(&theirs.statements), &mine, description)
 }
 
 fn input(visit: &Visit) -> Result<PolicyInput> {

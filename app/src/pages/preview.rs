@@ -10,8 +10,9 @@ use weir_service::needs;
 
 use super::why;
 use crate::{
+    shared::diff::diff,
     ui::{
-        parts::{Tone, badge, first_few, muted, notice, paragraph, text},
+        parts::{Tone, badge, first_few, muted, notice, paragraph, section, text},
         sheet::Sheet,
     },
     web::Visit,
@@ -36,6 +37,14 @@ pub(crate) use preview;
 /// The step between a form and saving it.
 pub fn sheet(visit: &Visit, back: String, change: String) -> Sheet<'_> {
     Sheet::panel(visit, "Review the change", back).with(paragraph(change))
+}
+
+/// For someone whose save was refused because of another's edit.
+pub fn conflict(theirs: &str, mine: &str, remark: impl IntoAny) -> AnyView {
+    let title = "Their version against yours";
+    let lede = "Their version is saved, and yours is still in the editor. Lines marked − are only in theirs, and lines \
+                marked + only in yours. Saving again replaces theirs.";
+    section(title, lede, (), (remark.into_any(), diff(title, theirs, mine)))
 }
 
 pub fn view(visit: &Visit, impact: &Impact) -> AnyView {

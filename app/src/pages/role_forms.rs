@@ -1,5 +1,7 @@
 //! Making, editing and deleting a custom role.
 
+use std::collections::{BTreeMap, HashMap};
+
 use icondata_lu::LuShield;
 use leptos::prelude::*;
 use weir_model::{
@@ -25,24 +27,37 @@ use crate::{
 
 /// Each row of the form has a number: `permission` lists the ticked ones, and `N.action` and `N.FILTER` describe each.
 fn submitted(visit: &Visit) -> RoleInput {
+    let mut rows: HashMap<&str, BTreeMap<String, String>> = HashMap::new();
+    for (name, value) in visit.form.iter().filter(|(_, value)| !value.trim().is_empty()) {
+        if let Some((row, part)) = name.split_once('.') {
+            rows.entry(row).or_default().insert(part.to_owned(), value.trim().to_owned());
+        }
+    }
     let permission = |row: String| {
-        let prefix = format!("{row}.");
-        let own = visit.form.iter().filter_map(|(name, value)| Some((name.strip_prefix(&prefix)?, value.trim())));
-        let filters = own
-            .filter(|(name, value)| *name != "action" && !value.is_empty())
-            .map(|(name, value)| (name.to_owned(), value.to_owned()));
-        Permission { action: visit.form.get(&format!("{prefix}action")).to_owned(), filters: filters.collect() }
+        let mut filters = rows.remove(row.as_str()).unwrap_or_default();
+        Permission { action: filters.remove("action").unwrap_or_default(), filters }
     };
     RoleInput {
         description: visit.form.get("description").to_owned(),
         includes: visit.form.list("includes"),
-        permissions: visit.form.list("permission").into_iter().take(MAX_AMOUNT).map(permission).collect(),
+        permissions: visit.form.list("permission").into_iter().map(permission).collect(),
     }
 }
 
 fn input_of(role: &Role) -> RoleInput {
     let includes = role.includes.iter().map(ToString::to_string).collect();
     RoleInput { description: role.description.clone(), includes, permissions: role.permissions.clone() }
+}
+
+fn in_lines(RoleInput { description, includes, permissions }: &RoleInput) -> String {
+    let filters = |permission: &Permission| {
+        permission.filters.iter().map(|(name, value)| format!(" {name}={value}")).collect::<String>()
+    };
+    let mut lines: Vec<_> =
+        permissions.iter().map(|permission| format!("{}{}", permission.action, filters(permission))).collect();
+    lines.extend(includes.iter().map(|id| format!("includes {id}")));
+    lines.sort();
+    format!("{description}\n{}", lines.join("\n"))
 }
 
 fn permission_row(row: usize, system: &'static Catalog, action: &'static Action, held: Option<&Permission>) -> AnyView {
@@ -114,6 +129,9 @@ fn editor(
         Some(Error::Conflict(_)) => now,
         _ => visit.value_or("revision", &now),
     });
+    let their_edit = stored
+        .filter(|_| matches!(visit.error(), Some(Error::Conflict(_))))
+        .map(|theirs| preview::conflict(&in_lines(&input_of(theirs)), &in_lines(&input), ()));
     let (title, cancel, submit) = match stored {
         Some(role) => (format!("Edit {}", role.name()), paths::role(&role.id), "Review"),
         None => (format!("New {} role", system.title), paths::roles(system), "Create role"),
@@ -123,6 +141,7 @@ fn editor(
         {heading(LuShield, &title, (), "", ())}
         <form class="stack loose" method="post" action=visit.here() data-guard=guard(visit)>
             {form_error(visit)}
+            {their_edit}
             {revision.map(|revision| hidden("revision", &revision))}
             <div class="field-row">{name}{description}</div>
             <fieldset class="field"><legend>"Includes these roles"</legend><div class="tick-boxes">{offered.into_iter().map(include).collect_view()}</div></fieldset>

@@ -13,13 +13,24 @@ use super::{
     engine::{NameTest, Question, Side, Widening},
 };
 use crate::{
-    Directory, Name, Statement,
+    Directory, Holding, Name, Statement,
     directory::{Change, Holder},
     roles::{Grant, Grantee},
 };
 
 /// Everyone whose access `changes` can alter. The work follows their number and not the directory's size.
 pub fn affected<'a>(before: &'a Directory, after: &'a Directory, changes: &'a [Change]) -> BTreeSet<&'a Name> {
+    let (mut users, groups) = touched(before, after, changes);
+    users.extend(groups.into_iter().flat_map(|group| before.members_of(group)));
+    users
+}
+
+/// The users and the groups whose own holdings `changes` can alter.
+pub fn touched<'a>(
+    before: &'a Directory,
+    after: &'a Directory,
+    changes: &'a [Change],
+) -> (BTreeSet<&'a Name>, BTreeSet<&'a Name>) {
     let (mut users, mut groups, mut policies) = (BTreeSet::new(), BTreeSet::new(), BTreeSet::new());
     let mut grantees = BTreeSet::new();
     let acl = |directory: &'a Directory, name| directory.groups().get(name).map(|group| &group.acl);
@@ -64,8 +75,7 @@ pub fn affected<'a>(before: &'a Directory, after: &'a Directory, changes: &'a [C
         users.extend(before.users_holding(policy));
         groups.extend(before.groups_holding(policy));
     }
-    users.extend(groups.into_iter().flat_map(|group| before.members_of(group)));
-    users
+    (users, groups)
 }
 
 fn grants_touched<'a>(before: &'a Directory, change: &'a Change) -> Vec<&'a Arc<Grant>> {
@@ -90,13 +100,21 @@ pub struct Holdings<'a>(Vec<&'a [Statement]>);
 impl<'a> Holdings<'a> {
     /// Whether or not `user` is enabled.
     pub fn of(directory: &'a Directory, user: &str) -> Self {
+        Self::each_once(directory.holdings(user))
+    }
+
+    pub fn of_group(directory: &'a Directory, group: &'a Name) -> Self {
+        Self::each_once(directory.holdings_of_group(group))
+    }
+
+    fn each_once(holdings: impl Iterator<Item = Holding<'a>>) -> Self {
         let mut seen = BTreeSet::new();
-        let lists = directory.holdings(user).map(|holding| holding.statements).filter(|list| !list.is_empty());
+        let lists = holdings.map(|holding| holding.statements).filter(|list| !list.is_empty());
         Self(lists.filter(|list| seen.insert(list.as_ptr_range().start)).collect())
     }
 
     pub fn only(statements: &'a [Statement]) -> Self {
-        Self(vec![statements])
+        Self(Vec::from_iter((!statements.is_empty()).then_some(statements)))
     }
 
     /// Nothing for an unknown or disabled user.

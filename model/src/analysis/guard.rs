@@ -13,7 +13,7 @@ use serde::Serialize;
 
 use super::{
     Budget, CannotTell, Difference,
-    cohorts::{Holdings, Person, affected, analyse},
+    cohorts::{Holdings, Person, affected, analyse, touched},
     engine::Side,
 };
 use crate::{
@@ -47,7 +47,7 @@ pub struct Escalation {
 /// Whether everything that anybody gains by `changes` is held by `caller` in `before`.
 ///
 /// Disabled users count as if they were enabled, so that nothing can be prepared for later. Enabling a user gives them
-/// all that they hold. A policy or group that reaches nobody gives nothing until the change that links it to someone.
+/// all that they hold.
 pub fn check_change(
     caller: &Name,
     before: &Directory,
@@ -55,16 +55,69 @@ pub fn check_change(
     changes: &[Change],
     budget: &mut Budget,
 ) -> Result<(), Refusal> {
+    over_time(caller, before, after, changes, budget, check_people)
+}
+
+/// Whether `caller` holds what `changes` add to a group or put in a grant, even if nobody gains by it today.
+///
+/// Otherwise it could be prepared for whoever is added later, by an administrator or by lakeFS.
+pub fn check_holders(
+    caller: &Name,
+    before: &Directory,
+    after: &Directory,
+    changes: &[Change],
+    budget: &mut Budget,
+) -> Result<(), Refusal> {
+    over_time(caller, before, after, changes, budget, |caller, before, after, changes, budget| {
+        let groups = touched(before, after, changes).1.into_iter();
+        let of_groups = groups.map(|group| (Holdings::of_group(after, group), Holdings::of_group(before, group)));
+        let of_grants = changes.iter().filter_map(|change| match change {
+            Change::PutGrant(grant) => Some((
+                Holdings::only(after.grants().statements_of(grant)),
+                Holdings::only(before.grants().statements_of(grant)),
+            )),
+            _ => None,
+        });
+        let people = of_groups.chain(of_grants).map(|(giving, baseline)| Person { name: caller, giving, baseline });
+        check(caller, before, people.collect(), "this would give", budget)
+    })
+}
+
+type Check = fn(&Name, &Directory, &Directory, &[Change], &mut Budget) -> Result<(), Refusal>;
+
+fn over_time(
+    caller: &Name,
+    before: &Directory,
+    after: &Directory,
+    changes: &[Change],
+    budget: &mut Budget,
+    check: Check,
+) -> Result<(), Refusal> {
     let users = affected(before, after, changes).into_iter().chain([caller]).collect();
-    let moments = before.expiries_of(&users).into_iter().chain(after.expiries_of(&users)).collect();
-    let (mut before, mut after) = (before.clone(), after.clone());
+    let replaced = changes.iter().filter_map(|change| match change {
+        Change::PutGrant(grant) => before.grants().get(&grant.id)?.expires_at,
+        _ => None,
+    });
+    let moments = before.expiries_of(&users).into_iter().chain(after.expiries_of(&users)).chain(replaced).collect();
+    let is_switch = changes.iter().any(|change| matches!(change, Change::SetSystem { .. }));
+    let [mut before, mut after] =
+        [before, after].map(|directory| if is_switch { directory.clone() } else { all_on(directory) });
     now_and_at(moments, budget, |moment, budget| {
         if let Some(moment) = moment {
             before.lapse(moment);
             after.lapse(moment);
         }
-        check_change_once(caller, &before, &after, changes, budget)
+        check(caller, &before, &after, changes, budget)
     })
+}
+
+/// Grants of a system that is off count, so that nothing can be prepared for when it is on again.
+fn all_on(directory: &Directory) -> Directory {
+    let mut directory = directory.clone();
+    for system in catalog::systems() {
+        directory.apply(&Change::SetSystem { name: &system.name, enabled: true });
+    }
+    directory
 }
 
 /// Access that ends must not be turned into access that lasts, so a check is repeated after each expiry.
@@ -87,7 +140,7 @@ fn now_and_at(
     Ok(())
 }
 
-fn check_change_once(
+fn check_people(
     caller: &Name,
     before: &Directory,
     after: &Directory,
@@ -106,7 +159,7 @@ fn check_change_once(
 
 /// Whether `caller` holds all that `user` does, enabled or not, and so may make a key or a password for them.
 pub fn check_takeover(caller: &Name, user: &Name, directory: &Directory, budget: &mut Budget) -> Result<(), Refusal> {
-    let mut later = directory.clone();
+    let mut later = all_on(directory);
     now_and_at(directory.expiries_of(&BTreeSet::from([caller, user])), budget, |moment, budget| {
         moment.map(|moment| later.lapse(moment));
         let person = Person { name: user, giving: Holdings::of(&later, user), baseline: Holdings::default() };
@@ -122,7 +175,7 @@ pub fn check_statements(
     budget: &mut Budget,
 ) -> Result<(), Refusal> {
     let person = Person { name: caller, giving: Holdings::only(statements), baseline: Holdings::default() };
-    check(caller, directory, vec![person], "the role would have", budget)
+    check(caller, directory, vec![person], "the role has", budget)
 }
 
 fn check(

@@ -38,7 +38,7 @@ pub use compare::{Comparison, compare, compare_documents};
 pub use dead::{DeadStatement, dead_statements};
 pub use difference::{Difference, Example};
 pub use explain::{Explanation, Verdict, explain};
-pub use guard::{Escalation, Refusal, check_change, check_statements, check_takeover};
+pub use guard::{Escalation, Refusal, check_change, check_holders, check_statements, check_takeover};
 pub use impact::{Impact, Shift, Undecided, impact};
 pub use near_miss::{Miss, NearMiss};
 pub use path::{Origin, Path, Route};

@@ -14,7 +14,7 @@ use crate::{
     catalog::{self, Access, Action, REPOSITORY},
     reach::{Abilities, Coverage, Rules},
     resource_set::ResourceSet,
-    roles::Grantee,
+    roles::{Grantee, Resource},
     words,
 };
 
@@ -52,13 +52,22 @@ impl Target {
         Self { extent: Extent::Repository(name.clone()), stems, checks: checks.collect() }
     }
 
-    /// One resource, taken literally, with the actions that are checked on its kind. `None` if it is of no known kind.
+    /// One resource of lakeFS, taken literally, or one of another system with all below it. `None` if it is of no
+    /// known kind.
     pub fn resource(resource: &str) -> Option<Self> {
         let (catalog, arn) = (catalog::all(), Arn::parse(resource).ok());
         // The evaluator ignores the region.
         let without_region =
             resource.splitn(6, ':').enumerate().map(|(index, field)| if index == 3 { "" } else { field });
         let resource = Vec::from_iter(without_region).join(":");
+        if let Ok(Resource { system, kind, .. }) = Resource::parse(&resource) {
+            let checks = ResourceSet::within(system, kind, &kind.values_in(&resource)?);
+            return Some(Self {
+                extent: Extent::Resource,
+                stems: BTreeSet::from([resource.trim_end_matches('*').to_owned()]),
+                checks,
+            });
+        }
         let fits = |kind| accepts(&Glob::of_kind(kind), &resource, &mut Budget::default()) == Ok(true);
         let actions = catalog.actions.iter().filter(|action| catalog.kinds_of(action).any(fits));
         let checks: Vec<_> = actions.map(|action| (action, ResourceSet::only(arn.as_ref()))).collect();

@@ -94,6 +94,22 @@ impl Catalog {
         self.actions.iter().find(|action| action.name == name || action.short_name() == name)
     }
 
+    /// The action that lifts the limit on one of this system's role-management actions.
+    pub fn unbounded(&self, action: &str) -> Option<&Action> {
+        self.action_named(&format!("{action}{}", self.role_management.as_ref()?.unbounded_suffix))
+    }
+
+    /// The actions that are checked on `kind` or on a kind below it, each with that kind.
+    pub fn actions_within<'a>(&'a self, kind: &'a Kind) -> impl Iterator<Item = (&'a Action, &'a Kind)> {
+        let is_within = |inner: &'a Kind| {
+            std::iter::successors(Some(inner), |inner| self.parent_of(inner)).any(|outer| outer.name == kind.name)
+        };
+        self.actions
+            .iter()
+            .filter_map(|action| Some((action, self.kinds_of(action).next()?)))
+            .filter(move |(_, inner)| is_within(inner))
+    }
+
     pub fn kind_named(&self, name: &str) -> Option<&Kind> {
         self.kinds.iter().find(|kind| kind.name == name)
     }

@@ -56,8 +56,8 @@ pub struct RoleManagement {
     pub read: String,
     pub update: String,
     pub delete: String,
-    /// Without this, a role may be given only permissions that its author holds.
-    pub unbounded: String,
+    /// Makes of one of those the action that lifts its limit to roles whose permissions the caller holds.
+    pub unbounded_suffix: String,
 }
 
 impl RoleManagement {

@@ -99,6 +99,9 @@ impl Grants {
 
     pub(super) fn put_role(&mut self, role: &Arc<Role>) {
         self.roles.0.put(&role.id, role.clone());
+        if self.by_id.is_empty() {
+            return;
+        }
         for grant in Vec::from_iter(self.built_on(&role.id).cloned()) {
             self.put(&grant);
         }

@@ -54,10 +54,12 @@ impl Directory {
         candidates.filter(|grant| is_stranded(grant)).map(|grant| Change::RemoveGrant(grant.id.clone())).collect()
     }
 
-    /// A service account in a group gets neither another organization's grants nor the roles that are for people.
+    /// A service account in a group gets neither another organization's grants nor the roles that are for people. An
+    /// organization's account is not among everyone, since whoever makes it may have no say outside the organization.
     pub(super) fn reaches(&self, grant: &Grant, user: &User) -> bool {
         user.service_account.as_ref().is_none_or(|account| {
-            grant.scope.organization().is_none_or(|organization| account.organization == Some(organization))
+            (account.organization.is_none() || grant.holder != Grantee::Everyone)
+                && grant.scope.organization().is_none_or(|organization| account.organization == Some(organization))
                 && self.grants.roles().get(&grant.role).is_some_and(|role| role.holders() != Holders::People)
         })
     }

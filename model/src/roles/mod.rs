@@ -36,8 +36,12 @@ pub enum RoleError {
     ForeignRole(String),
     #[error("the role “{0}” would include itself")]
     IncludesItself(String),
-    #[error("a role can have at most {0} permissions, those of the roles that it includes counted")]
+    #[error(
+        "a role can have at most {0} permissions, counting those of the roles that it includes and each alternative of a filter"
+    )]
     TooManyPermissions(usize),
+    #[error("a role can include at most {0} others, directly or not")]
+    TooManyIncluded(usize),
     #[error("the scope is of the wrong kind: the role “{role}” can be granted on {kinds}, and not on {scope}")]
     WrongScope { role: String, kinds: String, scope: String },
     #[error("“{0}” is not a holder: write user:NAME, group:NAME or everyone")]

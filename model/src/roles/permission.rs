@@ -73,7 +73,7 @@ impl Permission {
                     system.filters.iter().flat_map(|filters| &filters.choices).find(|choice| choice.name == name);
                 unnarrowable = choice.filter(|choice| choice.narrowable != value);
                 filters.insert(name.to_owned(), value.to_owned());
-            } else if let Some(pattern) = given.filter(|pattern| *pattern != "*") {
+            } else if let Some(pattern) = given.filter(|pattern| *pattern != "*" || self.is_unbounded()) {
                 if let Some(choice) = unnarrowable {
                     return Err(refuse(format!("a {name} filter needs the {} {}", choice.name, choice.narrowable)));
                 }
@@ -86,15 +86,28 @@ impl Permission {
                 );
             }
         }
+        if self.is_unbounded() && filters.len() == 1 {
+            return Err(RoleError::Filter(
+                "all".into(),
+                "that scope needs a filter on the role's name, even if it is “*”".into(),
+            ));
+        }
         Ok(Self { action: action.name.clone(), filters })
     }
 
     /// The action, and the one that lifts the limit on what a role may contain if `scope: all` asks for that.
     pub(super) fn actions(&self, system: &Catalog) -> Vec<String> {
-        let writes_roles =
-            system.role_management.as_ref().filter(|one| [&one.create, &one.update].contains(&&self.action));
-        let lifted = writes_roles.filter(|_| self.filters.get(SCOPE_FILTER).is_some_and(|scope| scope == "all"));
-        [self.action.clone()].into_iter().chain(lifted.map(|management| management.unbounded.clone())).collect()
+        let lifted = system.unbounded(&self.action).filter(|_| self.is_unbounded());
+        [self.action.clone()].into_iter().chain(lifted.map(|action| action.name.clone())).collect()
+    }
+
+    fn is_unbounded(&self) -> bool {
+        self.filters.get(SCOPE_FILTER).is_some_and(|scope| scope == "all")
+    }
+
+    /// How many patterns its alternatives multiply out to.
+    pub(super) fn breadth(&self) -> usize {
+        self.filters.values().map(|filter| filter.split('|').count()).product()
     }
 
     /// The top of each part of `scope` that it reaches. A `*` in these stays within one name.

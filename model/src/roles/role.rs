@@ -17,7 +17,8 @@ use crate::{
 };
 
 const MAX_NAME_CHARACTERS: usize = 64;
-const MAX_PERMISSIONS: usize = 500;
+const MAX_PERMISSIONS: usize = 1000;
+const MAX_INCLUDED: usize = 50;
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
@@ -151,18 +152,23 @@ impl Roles {
 
     /// Whether `role` may be stored as it is, over any role of its id.
     pub fn check(&self, role: &Role) -> Result<(), RoleError> {
+        let parts = self.closure(role);
+        if parts.iter().any(|part| part.includes.contains(&role.id)) {
+            return Err(RoleError::IncludesItself(role.id.to_string()));
+        }
+        if parts.len() > MAX_INCLUDED + 1 {
+            return Err(RoleError::TooManyIncluded(MAX_INCLUDED));
+        }
         for id in &role.includes {
-            if *id == role.id || self.closure(self.find(id)?).iter().any(|part| part.id == role.id) {
-                return Err(RoleError::IncludesItself(role.id.to_string()));
-            }
+            self.find(id)?;
             if catalog::system_of(id).is_none_or(|system| system.name != role.system().name) {
                 return Err(RoleError::ForeignRole(id.to_string()));
             }
         }
-        if self.permissions_of(role).len() > MAX_PERMISSIONS {
+        if self.permissions_of(role).iter().map(|permission| permission.breadth()).sum::<usize>() > MAX_PERMISSIONS {
             return Err(RoleError::TooManyPermissions(MAX_PERMISSIONS));
         }
-        Resource::root_of(role.system()).map_or(Ok(()), |root| self.statements(role, &root).map(drop))
+        Ok(())
     }
 
     /// The kinds of resource that `role` can be granted on: for a custom role, those where it gives something.

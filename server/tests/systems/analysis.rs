@@ -32,6 +32,11 @@ async fn a_grant_is_explained_listed_previewed_and_recorded() {
     );
     assert_eq!(column(&weir.get(&format!("/who-can?target={TIDES}")).await, "name"), ["ann", "bob"]);
     assert_eq!(column(&weir.get(&format!("/who-can?target={TIDES}&groups=true&amount=1")).await, "name"), ["field"]);
+    let in_project = weir.get(&format!("/who-can?target={SURVEY}&prefix=ann")).await;
+    assert!(in_project["items"][0]["words"].as_str().unwrap().starts_with("Read data"), "{in_project}");
+    weir.send("GET", "/users/ann/reach.csv", Value::Null)
+        .await
+        .says(r#""ann","Pachyderm: project survey","pachyderm:REPO_READ "#);
     let entry = &weir.get("/audit?action=grant").await["items"][0];
     assert_eq!(
         (&entry["summary"], &entry["via"]),

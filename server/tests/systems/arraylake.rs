@@ -121,7 +121,7 @@ async fn leaving_by_any_door_removes_the_grants_for_good() {
         let holder = format!("user:{user}");
         weir.grant(&holder, "arraylake:Writer", SST).await;
         assert!(weir.may(user, "arraylake:WriteRepo", SST).await);
-        weir.send("DELETE", &door, Value::Null).await.expect(204);
+        assert!(weir.send("DELETE", &door, Value::Null).await.status < 300);
         assert!(!weir.may(user, "arraylake:ReadRepo", SST).await, "{user}");
         weir.restart();
         weir.grant(&holder, "arraylake:Member", OCEAN).await;
@@ -146,6 +146,10 @@ async fn an_admin_manages_her_organizations_members_and_keys_and_nothing_outside
     assert_eq!(ann.key_for("ingest").await.get("/account").await["name"], "ingest");
     assert_eq!(column(&ann.get(&format!("/service-accounts?organization={OCEAN}")).await, "name"), ["ingest"]);
 
+    assert_eq!(weir.allowed("ingest", "pachyderm", crate::pachyderm::SURVEY).await, set(""));
+    for disabled in [true, false] {
+        ann.send("PUT", "/users/ingest/disabled", json!({"disabled": disabled})).await.expect(204);
+    }
     add_api_key(&ann, "intruder", AIR).await.expect(403);
     ann.try_grant("user:ann", "arraylake:Member", AIR).await.expect(403);
     for (method, path, body) in [

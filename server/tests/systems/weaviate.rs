@@ -35,7 +35,7 @@ async fn root_has_everything_viewer_every_read_and_others_nothing() {
         assert_eq!(weir.allowed("viewer", "weaviate", &resource).await, set(reads));
         assert_eq!(weir.allowed("plain", "weaviate", &resource).await, set(""));
         for root in ["boss", "rooted"] {
-            assert_eq!(weir.allowed(root, "weaviate", &resource).await.len(), 39);
+            assert_eq!(weir.allowed(root, "weaviate", &resource).await.len(), 41);
         }
     }
     assert!(weir.may("boss", "fs:DeleteRepository", "arn:lakefs:fs:::repository/sales").await);
@@ -56,7 +56,8 @@ async fn root_has_everything_viewer_every_read_and_others_nothing() {
 #[tokio::test]
 async fn a_filter_matches_whole_names_and_never_reaches_into_the_next() {
     let weir = Weir::with_users(&[]).await;
-    let cases: [(Value, &[(&str, &str)], &[(&str, &str)]); 6] = [
+    type Places<'a> = &'a [(&'a str, &'a str)];
+    let cases: [(Value, Places, Places); 6] = [
         (
             json!({"collection": "Test*"}),
             &[("Test", "a"), ("TestCollection", "b")],
@@ -208,4 +209,35 @@ async fn role_management_is_bound_by_its_name_filter_and_its_scope() {
         visible,
         ["admin", "match", "match-narrow", "read-only", "root", "viewer"].map(|name| format!("weaviate:{name}"))
     );
+}
+
+#[tokio::test]
+async fn each_verb_of_role_management_has_its_own_scope() {
+    let weir = Weir::with_users(&[]).await;
+    let managing = |action, scope| only(action, json!({"role": "*", "scope": scope}));
+    let permissions =
+        json!([managing("create_roles", "all"), managing("update_roles", "match"), managing("delete_roles", "match")]);
+    holder_of(&weir, "lead", permissions.clone()).await;
+    let lead = weir.key_for("lead").await;
+    lead.send("POST", "/roles", json!({"id": "weaviate:strong", "includes": ["root"]})).await.expect(201);
+    lead.send(
+        "PUT",
+        "/roles/weaviate:lead",
+        json!({"description": "", "includes": ["root"], "permissions": permissions}),
+    )
+    .await
+    .expect(403);
+    lead.send("PUT", "/roles/weaviate:strong", json!({"description": "", "includes": [], "permissions": []}))
+        .await
+        .expect(403);
+    lead.send("DELETE", "/roles/weaviate:strong", Value::Null).await.expect(403).says("access that you lack");
+    weir.try_role("weaviate:odd", json!([only("update_roles", json!({"scope": "all"}))]))
+        .await
+        .expect(400)
+        .says("needs a filter");
+
+    let wide = "a|b|c|d|e|f|g|h|i|j";
+    let multiplied = ["read_data", "create_data"]
+        .map(|action| only(action, json!({"collection": wide, "tenant": wide, "object": wide})));
+    lead.try_role("weaviate:huge", json!(multiplied)).await.expect(400).says("at most 1000 permissions");
 }

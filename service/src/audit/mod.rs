@@ -21,6 +21,12 @@ pub(crate) struct Author {
     pub address: Option<IpAddr>,
 }
 
+impl Author {
+    pub fn expiry() -> Self {
+        Self { name: String::new(), via: "expiry", address: None }
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Entry {
     action: &'static str,
@@ -87,7 +93,7 @@ impl Entry {
             after: if self.also_revoked.is_empty() {
                 self.after
             } else {
-                Some(json!({ "also_revoked": self.also_revoked }).to_string())
+                Some(json!({ "also_revoked": self.also_revoked, "after": self.after.and_then(|text| text.parse::<Value>().ok()) }).to_string())
             },
             concerns: concerns.into_iter().collect(),
             hash: String::new(),
@@ -171,7 +177,9 @@ fn summary(action: &str, kind: &str, name: &str, state: Option<&Value>) -> Strin
         (field("role"), describe_resource(field("scope")), if kind == "everyone" { kind } else { &thing });
     match action {
         "grant" => format!("Granted {role} on {scope} to {holder}"),
+        "revoke" if role.is_empty() => format!("Revoked {thing}"),
         "revoke" => format!("Revoked {role} on {scope} from {holder}"),
+        "expire" => format!("Ended {names}"),
         "leave" => format!("Removed {holder} from {scope}"),
         "set-expiry" => format!("Changed when {} leaves {thing}", field("user")),
         "create" => format!("Created {thing}"),
@@ -193,7 +201,6 @@ fn summary(action: &str, kind: &str, name: &str, state: Option<&Value>) -> Strin
         "activate-key" => format!("Activated a key of {name}"),
         "deactivate-key" => format!("Deactivated a key of {name}"),
         "revoke-key" => format!("Revoked a key of {name}"),
-        "revoke" => format!("Revoked {thing}"),
         "claim" => format!("Claimed {thing}"),
         "link-principal" => format!("Linked an external principal to {name}"),
         "unlink-principal" => format!("Unlinked an external principal from {name}"),

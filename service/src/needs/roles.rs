@@ -88,6 +88,8 @@ pub fn delete_role(id: &str) -> Needs {
     manage_roles().or(on_role(id, |actions| &actions.delete))
 }
 
-pub(crate) fn exceed_own_permissions(id: &str) -> Needs {
-    on_role(id, |actions| &actions.unbounded).map_or_else(super::grant_any_access, |(action, role)| one(action, role))
+/// What lifts the limit on the system's own action among `needs`, if it has one.
+pub(crate) fn unbounded(needs: &Needs) -> Option<Needs> {
+    let (action, role) = needs.or_any.first()?;
+    Some(one(&catalog::system_of(action)?.unbounded(action)?.name, role.as_str()))
 }

@@ -76,6 +76,8 @@ fn describe(snapshot: &Snapshot, user: &str) -> Result<Access> {
     }
     held.extend(policies.into_values());
     let groups = directory.groups_of(&user.name).iter().filter_map(|name| directory.groups().get(name));
+    let mut reach = Reach::of(&user.name, directory.statements_of(&user.name));
+    reach.systems.retain(|system, _| directory.is_on(system));
     Ok(Access {
         is_administrator: directory.is_administrator(&user.name),
         groups: groups
@@ -85,7 +87,7 @@ fn describe(snapshot: &Snapshot, user: &str) -> Result<Access> {
                 acl: group.acl.clone(),
             })
             .collect(),
-        reach: Reach::of(&user.name, directory.statements_of(&user.name)),
+        reach,
         held,
     })
 }

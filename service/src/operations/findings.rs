@@ -23,7 +23,14 @@ const EXPIRING_DAYS: i64 = 14;
 /// The most findings that are listed for one concern.
 const MAX_LISTED: usize = 100;
 /// With any of these, and nothing to stop escalation, a user can make themselves an administrator.
-const WAYS_UP: [&str; 4] = ["auth:AttachPolicy", "auth:AddGroupMember", "auth:UpdatePolicy", "auth:CreateCredentials"];
+const WAYS_UP: [&str; 6] = [
+    "auth:AttachPolicy",
+    "auth:AddGroupMember",
+    "auth:UpdatePolicy",
+    "auth:CreateCredentials",
+    "auth:CreateUserExternalPrincipal",
+    "auth:ManageProviderTokens",
+];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, schemars::JsonSchema)]
 #[serde(rename_all = "snake_case")]

@@ -116,8 +116,8 @@ impl Actor {
         Ok(grant)
     }
 
-    /// Takes all that a holder was granted in an organization.
-    pub async fn remove_from_organization(&self, organization: &str, holder: &str) -> Result<()> {
+    /// Takes all that a holder was granted in an organization. Returns whether a group still makes them a member.
+    pub async fn remove_from_organization(&self, organization: &str, holder: &str) -> Result<bool> {
         let (organization, holder) = (parse_organization(organization)?, parse_holder(holder)?);
         let mut write = self.write(needs::manage_grant(&organization, &holder)).await?;
         let grants = write.directory.grants();
@@ -136,9 +136,11 @@ impl Actor {
         for grant in &held {
             write.apply(Change::RemoveGrant(grant.id.clone())).await?;
         }
+        let is_member = write.directory.is_member(&holder, &organization);
         write
             .commit(entry("leave", &holder).before(&serde_json::json!({ "scope": organization, "grants": held })))
-            .await
+            .await?;
+        Ok(is_member)
     }
 
     /// Whether any statement of the caller's names an action that manages some grants.

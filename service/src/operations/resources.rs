@@ -92,19 +92,14 @@ fn can_see(view: &View, resource: &Resource) -> bool {
         || !own_access(view, resource).is_empty()
 }
 
-/// The actions that are checked on `resource`'s kind or below it.
-fn actions_within(resource: &Resource) -> impl Iterator<Item = &'static Action> {
-    let (system, kind) = (resource.system, resource.kind);
-    system.actions.iter().filter(move |action| {
-        std::iter::successors(system.kinds_of(action).next(), |inner| system.parent_of(inner))
-            .any(|outer| outer.name == kind.name)
-    })
-}
-
 fn own_access(view: &View, resource: &Resource) -> Vec<String> {
     let Some(user) = view.caller() else { return Vec::new() };
-    let allowed: Vec<_> =
-        actions_within(resource).filter(|action| view.allows(needs::one(&action.name, resource.as_str()))).collect();
+    let allowed: Vec<_> = resource
+        .system
+        .actions_within(resource.kind)
+        .map(|(action, _)| action)
+        .filter(|action| view.allows(needs::one(&action.name, resource.as_str())))
+        .collect();
     let names = view.directory.holdings(user).filter_map(|holding| {
         let gives = |action: &&Action| {
             evaluate(

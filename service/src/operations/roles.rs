@@ -4,8 +4,7 @@ use std::{collections::BTreeSet, sync::Arc};
 
 use weir_model::{
     Name, Source,
-    analysis::{Budget, check_statements},
-    catalog::Kind,
+    catalog::{self, Kind},
     directory::Change,
     paging::{ListQuery, Page},
     roles::{Permission, Resource, Role, RoleError},
@@ -13,7 +12,16 @@ use weir_model::{
 };
 
 use super::systems::{require_on, system_named};
-use crate::{Actor, Error, Result, actor::View, audit::Entry, input, needs, store::Write};
+use crate::{
+    Actor, Error, Result,
+    actor::View,
+    audit::Entry,
+    input,
+    needs::{self, Needs},
+    store::Write,
+};
+
+const MAX_ROLES: usize = 1000;
 
 #[derive(Debug, Clone, Default)]
 pub struct RoleInput {
@@ -62,11 +70,16 @@ impl Actor {
     }
 
     pub async fn create_role(&self, system: &str, name: &str, input: &RoleInput) -> Result<Arc<Role>> {
-        let mut write = self.write(needs::create_role(&format!("{system}:{name}"))).await?;
-        let id = Role::id_for(system_named(system)?, name).map_err(|cause| Error::invalid("name", cause))?;
+        let needs = needs::create_role(&format!("{system}:{name}"));
+        let mut write = self.write(needs.clone()).await?;
+        let system = catalog::system(system).ok_or_else(|| {
+            Error::invalid("name", "a role belongs to pachyderm, arraylake or weaviate, as in pachyderm:loader")
+        })?;
+        let id = Role::id_for(system, name).map_err(|cause| Error::invalid("name", cause))?;
         let id = input::free_name("role", &id, write.directory.grants().roles())?;
         let role = checked(&write, id, input)?;
-        self.put_role(&mut write, &role).await?;
+        self.bound(&mut write, &needs, &[&role])?;
+        put_role(&mut write, &role).await?;
         write.commit(Entry::new("create", "role", &role.id).after(&role)).await?;
         Ok(role)
     }
@@ -82,7 +95,8 @@ impl Actor {
         if seen.is_some_and(|seen| seen != before.revision) {
             return Err(Error::Conflict(format!("someone else changed the role “{id}” while you were editing it")));
         }
-        self.put_role(&mut write, &after).await?;
+        self.bound(&mut write, &needs::update_role(id), &[&before, &after])?;
+        put_role(&mut write, &after).await?;
         write.commit(Entry::new("edit", "role", id).before(&before).after(&after)).await?;
         Ok(after)
     }
@@ -98,34 +112,43 @@ impl Actor {
         }
         let entry = Entry::new("delete", "role", id)
             .before(&serde_json::json!({ "role": role, "grants": Vec::from_iter(grants.of_role(id)) }));
+        self.bound(&mut write, &needs::delete_role(id), &[&role])?;
         write.apply(Change::RemoveRole(role.id.clone())).await?;
         write.commit(entry).await
     }
 
-    /// Under a system's own role management, `match` bounds a role by what its author holds, and `all` does not.
-    async fn put_role(&self, write: &mut Write<'_>, role: &Arc<Role>) -> Result<()> {
-        if write.is_delegated && self.may(&needs::exceed_own_permissions(&role.id)) {
+    /// Under a system's own role management, `match` holds the caller to roles that they hold, and `all` does not.
+    fn bound(&self, write: &mut Write<'_>, needs: &Needs, roles: &[&Role]) -> Result<()> {
+        if !write.is_delegated {
+            return Ok(());
+        }
+        if needs::unbounded(needs).is_some_and(|lifted| self.may(&lifted)) {
             write.guard = None;
-        } else if let (true, Some(caller), Some(root)) =
-            (write.is_delegated && write.guard.is_some(), self.user(), Resource::root_of(role.system()))
-        {
-            let (caller, directory) = (caller.name.clone(), write.directory.clone());
-            let statements = directory
+        }
+        for (role, root) in roles.iter().filter_map(|role| Some((role, Resource::root_of(role.system())?))) {
+            let statements = write
+                .directory
                 .grants()
                 .roles()
                 .statements(role, &root)
                 .map_err(|cause| Error::invalid("permissions", cause))?;
-            let check = move |_: &Actor| Ok(check_statements(&caller, &statements, &directory, &mut Budget::default()));
-            write.objection = self.off_thread(check).await?.err().map(|refusal| Error::Escalation(refusal.to_string()));
+            write.guard.iter_mut().for_each(|guard| guard.roles.extend_from_slice(&statements));
         }
-        write.apply(Change::PutRole(role.clone())).await?;
-        // Each role that is built on it must still fit the limits, or its grants would give nothing.
-        let roles = write.directory.grants().roles();
-        roles
-            .built_on(&role.id)
-            .try_for_each(|role| roles.check(role))
-            .map_err(|cause| Error::invalid("permissions", cause))
+        Ok(())
     }
+}
+
+async fn put_role(write: &mut Write<'_>, role: &Arc<Role>) -> Result<()> {
+    write.apply(Change::PutRole(role.clone())).await?;
+    // Each role that is built on it must still fit the limits.
+    let roles = write.directory.grants().roles();
+    if roles.len() > MAX_ROLES {
+        return Err(Error::Conflict(format!("there can be at most {MAX_ROLES} roles: delete one first")));
+    }
+    roles
+        .built_on(&role.id)
+        .try_for_each(|role| roles.check(role))
+        .map_err(|cause| Error::invalid("permissions", cause))
 }
 
 fn checked(write: &Write, id: Name, input: &RoleInput) -> Result<Arc<Role>> {

@@ -80,10 +80,7 @@ impl Store {
         if stored.directory.next_expiry().is_none_or(|expiry| expiry > self.now()) {
             return stored;
         }
-        let mut current = (*stored).clone();
-        let lapsed = current.directory.lapse(self.now());
-        current.lapsed.extend(lapsed);
-        let current = Arc::new(current);
+        let current = Arc::new(stored.after_expiries(self.now()));
         self.snapshot.compare_and_swap(&stored, current.clone());
         current
     }
@@ -129,6 +126,10 @@ impl Store {
     }
 
     pub async fn sweep(&self) -> Result<()> {
+        if !self.snapshot().lapsed.is_empty() {
+            // Beginning a write is what records them.
+            self.begin(crate::audit::Author::expiry()).await?;
+        }
         let (database, now) = (&self.database, self.now());
         sessions::Entity::delete_many().filter(is_live(now).not()).exec(database).await?;
         cookies::Entity::delete_many().filter(cookies::Column::ExpiresAt.lte(now)).exec(database).await?;

@@ -74,8 +74,8 @@ pub(crate) struct Snapshot {
     /// Someone who could administer access at this revision. Checking them first spares most writes a search.
     pub administrator: Option<Name>,
     pub provider: ProviderState,
-    /// The removal of what has expired. It holds here already, and the next write takes it to the database.
-    pub lapsed: Vec<Change>,
+    /// Each removal of what has expired, also in words. It holds here already, and the next write takes it to the database.
+    pub lapsed: Vec<(Change, String)>,
     keys: HashMap<String, Arc<AccessKey>>,
     key_ids_by_user: OrdMap<Name, OrdSet<String>>,
     passwords: HashMap<Name, PasswordHash>,
@@ -105,6 +105,22 @@ impl Snapshot {
             Step::PutPassword(user, hash) => _ = self.passwords.insert(user.clone(), hash.clone()),
             Step::Provider(step) => self.provider.apply(step),
         }
+    }
+
+    /// This revision without what has ended by `now`.
+    pub fn after_expiries(&self, now: Timestamp) -> Self {
+        let mut current = self.clone();
+        for change in current.directory.lapse(now) {
+            let words = match &change {
+                Change::SetMember { group, user, .. } => Some(format!("{user}'s membership of {group}")),
+                Change::RemoveGrant(id) => {
+                    self.directory.grants().get(id).map(|grant| format!("{grant} for {}", grant.holder.words()))
+                }
+                _ => None,
+            };
+            current.lapsed.push((change, words.unwrap_or_default()));
+        }
+        current
     }
 
     pub fn user(&self, name: &str) -> Result<Arc<User>> {
@@ -149,8 +165,10 @@ impl Snapshot {
         self.passwords.get(user)
     }
 
+    /// A key that expires would only put a lock-out off.
     fn can_sign_in(&self, user: &str, now: Timestamp) -> bool {
-        self.password_of(user).is_some() || self.key_ids_of(user).iter().any(|id| self.usable_key(id, now).is_some())
+        let lasts = |id: &String| self.usable_key(id, now).is_some_and(|key| key.expires_at.is_none());
+        self.password_of(user).is_some() || self.key_ids_of(user).iter().any(lasts)
     }
 
     /// People who are administrators for good, and have a way to sign in. One may appear more than once.

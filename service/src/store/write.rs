@@ -28,25 +28,30 @@ pub(crate) struct Write<'a> {
     pub guard: Option<Guard>,
     /// Whether the caller acts by a system's own permission, such as a resource's owner does.
     pub is_delegated: bool,
-    /// A refusal that the operation has found itself, to be recorded like the guard's.
-    pub objection: Option<Error>,
     pub rehearsal: Option<DraftSlot>,
     turn: MutexGuard<'a, ()>,
 }
 
 impl Store {
+    /// What has expired is first written down, so that a later grant cannot bring back what hung on it.
     pub async fn begin(&self, author: Author) -> Result<Write<'_>> {
+        loop {
+            let write = self.lock(author.clone()).await?;
+            if write.lapsed.is_empty() {
+                return Ok(write);
+            }
+            write.save_lapse().await?;
+        }
+    }
+
+    async fn lock(&self, author: Author) -> Result<Write<'_>> {
         let turn = self.turn.lock().await;
         let transaction = self.database.begin().await?;
         // An update that changes nothing still locks out other processes' writes, in both databases.
         set_revision(&transaction, Expr::col(store::Column::Revision)).await?;
         self.reload_if_behind(&transaction).await?;
         let (before, now) = (self.snapshot(), self.now());
-        let mut draft = (*before).clone();
-        // So that a later grant or membership cannot bring back what hung on one that has expired.
-        for change in std::mem::take(&mut draft.lapsed) {
-            rows::save(&transaction, &change.into()).await?;
-        }
+        let draft = (*before).clone();
         Ok(Write {
             store: self,
             transaction,
@@ -57,7 +62,7 @@ impl Store {
             now,
             guard: None,
             is_delegated: false,
-            objection: None,
+
             rehearsal: None,
             turn,
         })
@@ -111,9 +116,6 @@ impl Write<'_> {
     }
 
     pub async fn commit(mut self, mut entry: Entry) -> Result<()> {
-        if let Some(objection) = self.objection.take() {
-            return Err(self.refuse(entry, objection).await);
-        }
         for change in self.draft.directory.stranded_grants(&self.before.directory, &self.changes) {
             if let Change::RemoveGrant(id) = &change {
                 entry.also_revoked.extend(self.draft.directory.grants().get(id).cloned());
@@ -141,6 +143,16 @@ impl Write<'_> {
             }
             None => self.save(entry).await,
         }
+    }
+
+    async fn save_lapse(mut self) -> Result<()> {
+        let (changes, words): (Vec<_>, Vec<_>) = std::mem::take(&mut self.draft.lapsed).into_iter().unzip();
+        for change in changes {
+            self.apply(change).await?;
+        }
+        set_revision(&self.transaction, Expr::value(self.draft.revision)).await?;
+        self.author = Author::expiry();
+        self.save(Entry::new("expire", "store", "").before(&words)).await
     }
 
     /// The end of [`Self::commit`], and all that an entry with no change needs.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use serde_json::json;
 use weir_model::{Context, Level, Request};
-use weir_service::{Actor, DAY, Error, KeyDetails, Profile, Service, Settings};
+use weir_service::{Actor, DAY, Error, GrantInput, KeyDetails, Profile, Service, Settings};
 
 use crate::support::*;
 
@@ -45,6 +45,27 @@ async fn what_one_holds_can_be_given() {
     caller.set_acl("team", &scoped(Level::Read, &["sales"])).await.unwrap();
     assert_fails!(caller.set_acl("team", &scoped(Level::Read, &["sales", "sales-eu"])).await, Escalation(message) if message.contains("sales-eu"));
     assert_fails!(caller.set_acl("team", &scoped(Level::Super, &["sales"])).await, Escalation(_));
+}
+
+#[tokio::test]
+async fn nothing_can_be_prepared_in_an_empty_group_or_a_system_that_is_off() {
+    let world = World::new().await;
+    let caller = caller_with(&world, &[allow("auth:*", "*"), deny("auth:GrantAnyAccess", "*")]).await;
+    let to_ops =
+        GrantInput { holder: "group:ops".into(), role: "weaviate:root".into(), scope: "*".into(), expires_at: None };
+    world.local.create_group("ops", "").await.unwrap();
+    world.local.set_system("weaviate", true).await.unwrap();
+    assert_fails!(caller.attach_policies(&group("ops"), &texts(&["FSReadAll"])).await, Escalation(_));
+    assert_fails!(caller.set_acl("ops", &level(Level::Read)).await, Escalation(_));
+    assert_fails!(caller.put_grant(&to_ops).await, Escalation(_));
+
+    world.local.put_grant(&to_ops).await.unwrap();
+    world.add_actor("operator", &["ops"]).await;
+    assert_fails!(caller.put_grant(&GrantInput { holder: "user:operator".into(), ..to_ops }).await, Escalation(_));
+    world.local.set_system("weaviate", false).await.unwrap();
+    assert_fails!(caller.add_members("ops", &texts(&["caller"])).await, Escalation(_));
+    assert_fails!(caller.create_link("operator").await, Escalation(_));
+    assert_fails!(caller.set_system("weaviate", true).await, Escalation(_));
 }
 
 #[tokio::test]

@@ -1,7 +1,7 @@
 //! Grants and memberships that end by themselves.
 
 use weir_model::{Context, Request};
-use weir_service::{DAY, GrantInput, HOUR, Service};
+use weir_service::{AuditQuery, DAY, GrantInput, HOUR, KeyDetails, Service};
 
 use crate::support::*;
 
@@ -65,6 +65,11 @@ async fn an_expired_membership_takes_the_organizations_other_grants_for_good() {
     assert!(!may(&world.service, "ann", "arraylake:ReadRepo", SST));
     world.local.put_grant(&grant("user:ann", "arraylake:Member", OCEAN, None)).await.unwrap();
     assert!(!may(&world.open_again().await, "ann", "arraylake:ReadRepo", SST));
+    let recorded = world.local.list_audit_entries(&AuditQuery::default(), 2).await.unwrap().entries.remove(1).summary;
+    assert_eq!(
+        recorded,
+        "Ended Member on organization ocean for ann and Reader on repo sst in organization ocean for ann"
+    );
 }
 
 #[tokio::test]
@@ -103,6 +108,9 @@ async fn an_expiry_is_no_way_round_the_guard() {
 async fn the_last_administrator_cannot_be_made_temporary_or_a_program() {
     let world = with_systems().await;
     assert_fails!(world.local.set_membership_expiry("Admins", "admin", Some(START + DAY)).await, LockOut);
+    let ending = KeyDetails { description: String::new(), expires_at: Some(START + DAY) };
+    assert_fails!(world.local.edit_key("admin", ADMIN_KEY_ID, &ending).await, LockOut);
+    assert_fails!(world.local.rotate_key("admin", ADMIN_KEY_ID, &ending, 60, None).await, LockOut);
     world.add_key("ann").await;
     world.local.add_members_until("Admins", &texts(&["ann"]), Some(START + DAY)).await.unwrap();
     world.local.create_service_account("robot", &Default::default(), None).await.unwrap();

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use axum::{Json, response::NoContent};
 use schemars::JsonSchema;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use weir_model::{Timestamp, roles::Grant};
 use weir_service::{GrantFilter, GrantInput, Profile};
 
@@ -73,9 +73,14 @@ pub struct Member {
     holder: String,
 }
 
-pub async fn remove_member(Caller(actor): Caller, Query(member): Query<Member>) -> Result<NoContent> {
-    actor.remove_from_organization(&member.organization, &member.holder).await?;
-    Ok(NoContent)
+#[derive(Serialize, JsonSchema)]
+pub struct Removal {
+    /// Through a group, or as one of its service accounts.
+    still_member: bool,
+}
+
+pub async fn remove_member(Caller(actor): Caller, Query(member): Query<Member>) -> Result<Json<Removal>> {
+    Ok(Json(Removal { still_member: actor.remove_from_organization(&member.organization, &member.holder).await? }))
 }
 
 #[derive(Deserialize, JsonSchema)]

@@ -17,13 +17,15 @@ pub struct Repository {
     name: String,
     /// False when only a scope names it.
     known: bool,
+    /// What the caller can do there.
+    own_access: Vec<weir_model::analysis::Ability>,
     /// The groups scoped to it by name, as far as the caller may read their levels.
     groups: Vec<Group>,
 }
 
 impl From<RepositorySummary> for Repository {
-    fn from(RepositorySummary { name, known, groups }: RepositorySummary) -> Self {
-        Self { name: name.to_string(), known, groups: groups.into_iter().map(Group::from).collect() }
+    fn from(RepositorySummary { name, known, groups, own_access }: RepositorySummary) -> Self {
+        Self { name: name.to_string(), known, own_access, groups: groups.into_iter().map(Group::from).collect() }
     }
 }
 
