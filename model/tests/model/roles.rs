@@ -101,7 +101,7 @@ fn filters() -> impl Strategy<Value = [String; 3]> {
 }
 
 proptest! {
-    #![proptest_config(seeded(64))]
+    #![proptest_config(seeded(256))]
 
     #[test]
     fn each_filter_judges_its_own_name_alone(filters in filters()) {

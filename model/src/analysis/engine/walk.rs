@@ -110,13 +110,17 @@ impl<'a> State<'a> {
         self.0.iter().filter(|cursor| cursor.rest.is_empty()).map(|cursor| cursor.glob).collect()
     }
 
-    /// The unmentioned character, and those that the first `globs` patterns wait for.
+    /// The unmentioned character, those that the first `globs` patterns wait for, and `/` if it would stop a later one.
     fn symbols(&self, globs: usize) -> BTreeSet<Symbol> {
         let wanted = |cursor: &Cursor| match cursor.rest.first() {
             Some(Token::Literal(character)) => Some(*character),
             _ => None,
         };
-        self.0.iter().take_while(|cursor| cursor.glob < globs).map(wanted).chain([None]).collect()
+        let is_in_name = |cursor: &Cursor| {
+            matches!(cursor.rest.first(), Some(Token::One(Span::Segment) | Token::Many(Span::Segment)))
+        };
+        let slash = self.0.iter().any(|cursor| cursor.glob >= globs && is_in_name(cursor)).then_some('/');
+        self.0.iter().take_while(|cursor| cursor.glob < globs).map(wanted).chain([None, slash]).collect()
     }
 
     /// How far the first `wanted` patterns are from matching. `None` if one cannot, or a later one is bound to.
