@@ -8,7 +8,7 @@ test("a provider token is made, used and revoked", async ({ admin, server }) => 
   await expect(lastCall).toContainText("Never");
   await admin.expectAccessible();
 
-  await admin.press("New provider token");
+  await admin.press("New token");
   await admin.field("Name").fill("a/b");
   await admin.press("Create token");
   await expect(admin.field("Name")).toHaveAccessibleDescription(/cannot contain/);

@@ -63,7 +63,7 @@ pub async fn lakefs(visit: &Visit) -> Result<Reply> {
         ("Endpoint", copyable("endpoint", &endpoint(visit))),
         ("lakeFS last called", time::relative_or_never(visit.actor.now(), last_call)),
     ]);
-    let create = visit.actor.may(&needs::create_provider_token()).then(|| add_button("New provider token", NEW_TOKEN));
+    let create = visit.actor.may(&needs::create_provider_token()).then(|| add_button("New token", NEW_TOKEN));
     let (beside_title, list) = if tokens.is_empty() {
         let explanation = "lakeFS needs one to call Weir. Until then, every call is refused.";
         (None, framed(empty_state(LuKeyRound, "No provider tokens", explanation, create)))
