@@ -1,7 +1,7 @@
 # Each target first installs what it needs and this machine lacks.
 
 .DEFAULT_GOAL := help
-.PHONY: help setup run demo build dist lint test test-sqlite test-postgres test-clients test-browser setup-lint setup-test
+.PHONY: help setup run demo build dist bench lint test test-sqlite test-postgres test-clients test-browser setup-lint setup-test setup-bench
 .NOTPARALLEL:
 
 # Fail rather than build a binary with only the plain console.
@@ -15,7 +15,7 @@ help: ## List these targets
 setup: ## Install what a build needs: a C compiler, Rust and its WebAssembly target
 	@scripts/setup.sh build
 
-setup-lint setup-test: setup-%:
+setup-lint setup-test setup-bench: setup-%:
 	@scripts/setup.sh $*
 
 run: setup ## Build and serve; ARGS="..." goes to `weir serve`
@@ -30,14 +30,19 @@ build: setup ## Build target/release/weir
 dist: build ## Pack the release binary and the manual into dist/
 	@scripts/dist.sh "$(TARGET_DIR)/release/weir"
 
+bench: setup-bench build ## Measure against the targets; ARGS="--quick" leaves out a million users
+	cargo build --locked --release --package weir-bench --features peers
+	python3 bench/run.py "$(TARGET_DIR)/release" $(ARGS)
+
 lint: setup-lint ## Check formatting and run the linters
 	cargo fmt --all --check
 	cargo clippy --locked --all-targets -- -D warnings
-	cargo clippy --locked --package weir-frontend -- -D warnings
+	cargo clippy --locked --package weir-frontend --package weir-bench -- -D warnings
 	shellcheck .ci/run $$(find . \( -name target -o -name node_modules -o -name '.?*' \) -prune -o -name '*.sh' -print)
 	cd end2end && npm run --silent lint
-	.venv/bin/ruff check --no-cache end2end/clients
-	.venv/bin/ruff format --no-cache --check end2end/clients
+	.venv/bin/ruff check --no-cache bench end2end/clients
+	.venv/bin/ruff format --no-cache --check bench end2end/clients
+	.venv/bin/mypy --strict --cache-dir "$(TARGET_DIR)/mypy" bench
 
 test: setup-test lint test-sqlite test-postgres test-clients test-browser ## Run the linters and every test
 

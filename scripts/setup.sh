@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Usage: setup.sh build|lint|test
-# Installs what that job needs and this machine lacks. Each job includes the ones before it.
+# Usage: setup.sh build|bench|lint|test
+# Installs what that job needs and this machine lacks.
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
@@ -10,7 +10,7 @@ MIN_NODE=20.19
 MIN_PYTHON=3.11
 
 job=${1:-}
-[[ $job =~ ^(build|lint|test)$ ]] || die "usage: $0 build|lint|test"
+[[ $job =~ ^(build|bench|lint|test)$ ]] || die "usage: $0 build|bench|lint|test"
 
 # Packages are gathered and installed together, so that a user who cannot install them has one command to pass on.
 missing='' packages=()
@@ -81,7 +81,7 @@ set_up_python() {
     cmp -s "$requirements" .venv/requirements.txt && return
     at_least "Python $MIN_PYTHON" "$(python3 -V)" ||
         die "the client tests need Python $MIN_PYTHON or newer, and this is $(python3 -V). Install a newer one."
-    say "Installing lakefs-sdk, Schemathesis and Ruff into .venv"
+    say "Installing lakefs-sdk, Schemathesis, Ruff and mypy into .venv"
     python3 -m venv --clear .venv
     .venv/bin/pip install --quiet --disable-pip-version-check --requirement "$requirements" ||
         die "pip could not install them; the cause is above."
@@ -91,7 +91,12 @@ set_up_python() {
 has_chromium() { [[ -n ${CHROMIUM_BIN:-} ]] || has chromium || has chromium-browser; }
 
 set_up_rust
-[[ $job == build ]] || set_up_linters
+[[ $job =~ build|bench ]] || set_up_linters
+if [[ $job == bench ]]; then
+    has wrk || want wrk wrk
+    has python3 || want Python python3
+    has ps || want ps procps
+fi
 if [[ $job == test ]]; then
     has curl || want curl curl
     postgres_bin >/dev/null || want PostgreSQL postgresql
@@ -105,8 +110,8 @@ has_rust || die "Weir needs Rust $MIN_RUST or newer, but $(command -v rustc) is 
 has_wasm || { want "a WebAssembly linker" "$(debian_linker)" && install_wanted && has_wasm; } ||
     die "there is still no Rust toolchain for WebAssembly. Run: rustup target add $WASM"
 
-[[ $job == build ]] || set_up_node_modules
-[[ $job == build ]] || set_up_python
+[[ $job =~ build|bench ]] || set_up_node_modules
+[[ $job =~ build|bench ]] || set_up_python
 if [[ $job == test ]] && ! has_chromium; then
     say "Using Playwright's own Chromium, and downloading it if need be"
     (cd end2end && npx playwright install chromium) || die "cannot get Chromium. Install it and set CHROMIUM_BIN."

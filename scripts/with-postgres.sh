@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Usage: with-postgres.sh COMMAND...
-# Runs the command with TEST_POSTGRES_URL naming a superuser of a throw-away PostgreSQL on a loopback port.
+# Runs the command with TEST_POSTGRES_URL naming a superuser of a throw-away PostgreSQL on a loopback port,
+# and TEST_POSTGRES_CONTROL naming a program that takes "stop" and "start".
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
@@ -12,6 +13,16 @@ bin=$(postgres_bin) || die "PostgreSQL's server is not installed. Run: scripts/s
 as_owner=(env)
 ((EUID != 0)) || as_owner=(env "PATH=$PATH:/usr/sbin:/sbin" runuser -u nobody --)
 pg() { (cd "$work" && "${as_owner[@]}" "$bin/$1" -D data "${@:2}"); }
+
+write_control() {
+    {
+        echo '#!/usr/bin/env bash'
+        declare -p work bin as_owner
+        declare -f pg
+        echo "pg pg_ctl \"\$1\" --silent --mode immediate --log log --options '-p $port'"
+    } >"$work/control"
+    chmod +x "$work/control"
+}
 
 clean_up() {
     [[ ! -f $work/data/postmaster.pid ]] || pg pg_ctl stop --silent --mode immediate || true
@@ -39,7 +50,8 @@ CONF
 for _ in 1 2 3 4 5; do
     port=$((20000 + RANDOM % 10000))
     if pg pg_ctl start --silent --log log --options "-p $port"; then
-        TEST_POSTGRES_URL=postgres://weir@127.0.0.1:$port/postgres "$@"
+        write_control
+        TEST_POSTGRES_CONTROL=$work/control TEST_POSTGRES_URL=postgres://weir@127.0.0.1:$port/postgres "$@"
         exit
     fi
 done

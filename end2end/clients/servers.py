@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import requests
 
+WEIR = os.environ.get("WEIR_BIN", str(Path(__file__).parents[2] / "target/debug/weir"))
 PROVIDER_TOKEN = "the-provider-token-of-these-tests"
 
 
@@ -64,17 +65,21 @@ def running(command: list[str], **options: Any) -> Iterator[subprocess.Popen[str
 
 @contextmanager
 def weir_server(folder: Path, *, with_admin: bool = True) -> Iterator[Http]:
-    binary = os.environ.get("WEIR_BIN", Path(__file__).parents[2] / "target/debug/weir")
     variables = environment(folder, WEIR_PROVIDER_TOKEN=PROVIDER_TOKEN)
     if with_admin:
         variables.update(
             WEIR_ADMIN_USER="admin", WEIR_ADMIN_ACCESS_KEY_ID=ADMIN.id, WEIR_ADMIN_SECRET_ACCESS_KEY=ADMIN.secret
         )
-    command = [str(binary), "serve", "--listen", "127.0.0.1:0", "--data-dir", str(folder / "weir")]
+    command = [WEIR, "serve", "--listen", "127.0.0.1:0", "--data-dir", str(folder / "weir")]
     with running(command, env=variables, stdout=subprocess.PIPE) as process:
         announcement = next((line for line in process.stdout or [] if line.startswith("Weir is listening on")), None)
         assert announcement, "Weir did not start"
         yield Http(announcement.split()[-1])
+
+
+def run_weir(folder: Path, *arguments: str, **variables: str) -> str:
+    variables = environment(folder, WEIR_DATA_DIR=str(folder), **variables)
+    return subprocess.check_output([WEIR, *arguments], env=variables, text=True)
 
 
 @contextmanager

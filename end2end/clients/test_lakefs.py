@@ -8,7 +8,7 @@ import pytest
 from botocore.config import Config
 from botocore.exceptions import ClientError
 
-from servers import ADMIN, Http, Key, lakectl, lakefs_server, weir_server
+from servers import ADMIN, Http, Key, lakectl, lakefs_server, run_weir, weir_server
 
 pytestmark = pytest.mark.usefixtures("real_lakefs")
 
@@ -151,3 +151,29 @@ def test_lakectl_administers_weir_directly(weir, tmp_path):
 def test_lakectl_administers_weir_through_lakefs(weir, tmp_path):
     with lakefs_server(tmp_path, weir, "external") as lakefs:
         administer_with_lakectl(lakefs, tmp_path)
+
+
+@pytest.mark.parametrize("mode", ["external", "simplified"])
+def test_a_running_lakefs_is_imported(weir, tmp_path, mode):
+    weir.add_user("Zoë Ng")
+    weir.call("POST", "/api/v1/auth/groups", {"id": "data team"})
+    weir.call("POST", "/api/v1/auth/groups/data team/acl", {"permission": "Write"})
+    weir.call("PUT", "/api/v1/auth/groups/data team/members/Zoë Ng")
+    if mode == "simplified":
+        weir.call("POST", "/weir/v1/migrate/auth-acl", {"apply": True})
+    key = {"WEIR_SOURCE_ACCESS_KEY_ID": ADMIN.id, "WEIR_SOURCE_SECRET_ACCESS_KEY": ADMIN.secret}
+    with lakefs_server(tmp_path, weir, mode) as lakefs:
+        run_weir(tmp_path / "new", "import", "--lakefs", lakefs.url, "--yes", **key)
+    export = json.loads(run_weir(tmp_path / "new", "export"))
+    assert {user["name"]: user["groups"] for user in export["users"]} == {"Zoë Ng": ["data team"], "admin": ["Admins"]}
+    assert next(group for group in export["groups"] if group["name"] == "data team")["acl"]["permission"] == "Write"
+
+
+def test_lakefs_obeys_a_weir_in_simplified_mode(weir, tmp_path):
+    weir.call("POST", "/weir/v1/migrate/auth-acl", {"apply": True})
+    with lakefs_server(tmp_path, weir, "simplified") as lakefs:
+        first = Http(lakefs.url, Key.of(lakefs.call("POST", "/api/v1/setup_lakefs", {"username": "first"})))
+        create_repositories(first, "sales")
+        first.call("POST", "/api/v1/auth/groups", {"id": "team"})
+        first.call("POST", "/api/v1/auth/groups/team/acl", {"permission": "Read"})
+        assert first.call("GET", "/api/v1/auth/groups/team/acl") == {"permission": "Read"}

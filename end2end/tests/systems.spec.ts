@@ -37,6 +37,7 @@ test("a system stays out of sight until it is turned on", async ({ admin }) => {
   await expect(admin.row("Everyone")).toContainText("projectWriter");
   await admin.open("/systems");
   await admin.press("Turn off Pachyderm");
+  await expect(admin.sheet).toContainText("Its roles and grants are kept.");
   await admin.press("Turn off Pachyderm");
   await expect(sections).not.toContainText("Roles");
 });

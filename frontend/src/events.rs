@@ -19,23 +19,31 @@ pub fn listen() {
     dom::on(&document(), "click", on_click);
     dom::on(&document(), "submit", on_submit);
     dom::on(&document(), "input", on_input);
-    dom::on(&window(), "popstate", |_: Event| Some(navigation::on_history()));
+    dom::on(&window(), "popstate", |_: Event| {
+        navigation::on_history();
+        Some(())
+    });
     dom::on(&window(), "beforeunload", |event: Event| {
         (guard::has_changes("body") || screen::shows_secret()).then(|| event.prevent_default())
     });
     if let Some(overlay) = dom::find(screen::SHEET) {
         dom::on(&overlay, "cancel", |event: Event| {
             event.prevent_default();
-            Some(navigation::dismiss_sheet())
+            navigation::dismiss_sheet();
+            Some(())
         });
-        dom::on(&overlay, "close", |_: Event| Some(screen::keep_sheet_open()));
+        dom::on(&overlay, "close", |_: Event| {
+            screen::keep_sheet_open();
+            Some(())
+        });
     }
 }
 
 fn on_click(event: MouseEvent) -> Option<()> {
     if let Some(button) = dom::closest::<HtmlElement>(&event, "[data-copy]") {
         let text = button.get_attribute("data-copy")?;
-        return Some(clipboard::copy(button, text));
+        clipboard::copy(button, text);
+        return Some(());
     }
     if let Some(button) = dom::closest::<HtmlElement>(&event, "[data-download]") {
         return clipboard::download(&button.get_attribute("data-download")?, &button.get_attribute("data-content")?);
@@ -60,10 +68,12 @@ fn on_submit(event: SubmitEvent) -> Option<()> {
     let fields = dom::fields(&form)?;
     event.prevent_default();
     if form.has_attribute("data-live") {
-        return Some(navigation::search(query_url(&form)?));
+        navigation::search(query_url(&form)?);
+        return Some(());
     }
     if form.get_attribute("method")? != "post" {
-        return Some(navigation::follow(query_url(&form)?));
+        navigation::follow(query_url(&form)?);
+        return Some(());
     }
     // Such as signing out or changing the theme, which would replace a page that is being edited.
     let leaves_other_form = !form.has_attribute("data-guard") && form.closest(screen::SHEET).ok()?.is_none();
@@ -74,7 +84,10 @@ fn on_submit(event: SubmitEvent) -> Option<()> {
         fields.append(&name, &button.get_attribute("value")?);
     }
     let url = action(&form)?.href();
-    Some(navigation::send(form, url, fields))
+    let has_upload = form.get_attribute("enctype").is_some();
+    let body = if has_upload { web_sys::FormData::new_with_form(&form).ok()?.into() } else { fields.into() };
+    navigation::send(form, url, body);
+    Some(())
 }
 
 fn on_input(event: Event) -> Option<()> {

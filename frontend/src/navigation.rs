@@ -5,7 +5,7 @@ use std::cell::{Cell, RefCell};
 use leptos::prelude::window;
 use wasm_bindgen::{JsCast, JsValue};
 use wasm_bindgen_futures::{JsFuture, spawn_local};
-use web_sys::{HtmlFormElement, RequestInit, Response, UrlSearchParams};
+use web_sys::{HtmlFormElement, RequestInit, Response};
 
 use crate::{
     dom, guard,
@@ -42,7 +42,7 @@ fn take_ticket() -> u32 {
     TICKET.get()
 }
 
-async fn ask(url: &str, form: Option<UrlSearchParams>) -> Option<Answer> {
+async fn ask(url: &str, form: Option<JsValue>) -> Option<Answer> {
     let request = RequestInit::new();
     if let Some(fields) = form {
         request.set_method("POST");
@@ -107,7 +107,7 @@ fn load(url: String, history: History) {
     });
 }
 
-pub fn send(form: HtmlFormElement, url: String, fields: UrlSearchParams) {
+pub fn send(form: HtmlFormElement, url: String, fields: JsValue) {
     let history = if url == dom::address() { History::Replace } else { usual_history() };
     take_ticket();
     _ = form.set_attribute("aria-busy", "true");

@@ -145,7 +145,7 @@ fn first_to_focus(root: &Element) -> Option<HtmlElement> {
         "[aria-invalid=true]",
         "[data-layout=dialog] [data-dismiss]",
         ".field:has(.field-error) input:checked",
-        ":is(.sheet, .bare form) :is(input[type=text]:not([hidden]), input[type=password], input:checked, textarea, select)",
+        ":is(.sheet, .bare form) :is(input[type=text]:not([hidden]), input[type=password], input[type=file], input:checked, textarea, select)",
     ];
     selectors.into_iter().find_map(|selector| dom::find_in(root, selector))
 }

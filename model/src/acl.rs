@@ -41,9 +41,22 @@ impl Level {
         self.role().map_or("", |role| &role.description)
     }
 
+    pub(crate) fn has_in_scope(self, action: &str) -> bool {
+        self.role().is_some_and(|role| names(&role.scoped, action))
+    }
+
+    /// Whether it gives `action` somewhere, whatever its scope.
+    pub(crate) fn has_everywhere(self, action: &str) -> bool {
+        self.role().is_some_and(|role| role.global.iter().any(|draft| names(&draft.action, action)))
+    }
+
     fn role(self) -> Option<&'static Role> {
         catalog::lakefs().roles.iter().find(|role| role.name.as_str() == self.name())
     }
+}
+
+fn names(patterns: &[String], action: &str) -> bool {
+    patterns.iter().any(|pattern| crate::Pattern::new(pattern).matches(action))
 }
 
 impl FromStr for Level {

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use compact_str::CompactString;
+
 use crate::{Name, Pattern, catalog};
 
 /// Stands for the name of the user whose request is being decided.
@@ -58,7 +60,7 @@ pub struct ResourcePattern {
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct ArnPattern {
-    pub service: Box<str>,
+    pub service: CompactString,
     pub account: Box<str>,
     pub path: Pattern,
     names_user: bool,

@@ -62,6 +62,8 @@ impl Operator {
 pub enum ConditionError {
     #[error("“{}” is not a condition operator: use IpAddress, NotIpAddress, StringLike or StringNotLike", excerpt(.0))]
     UnknownOperator(String),
+    #[error("“{}” is a key of AWS, which no request here has: for the caller's address, write {SOURCE_IP}", excerpt(.0))]
+    AwsKey(String),
     #[error("the condition on “{0}” lists no values")]
     NoValues(String),
     #[error("“{}” is not an IP address or a range such as 192.0.2.0/24", excerpt(.0))]
@@ -98,6 +100,10 @@ impl std::str::FromStr for Operator {
 
 impl Condition {
     pub fn new(operator: Operator, key: &str, values: &[String]) -> Result<Self, ConditionError> {
+        // A deny that was pasted from AWS would never apply.
+        if key.to_ascii_lowercase().starts_with("aws:") {
+            return Err(ConditionError::AwsKey(key.to_owned()));
+        }
         if values.is_empty() {
             return Err(ConditionError::NoValues(key.to_owned()));
         }

@@ -1,6 +1,6 @@
 //! The one function that decides: deny wins, no match refuses, and order is irrelevant.
 
-use crate::{Acl, Context, Effect, Name, Statement, arn::Arn, roles::Grant};
+use crate::{Acl, Context, Effect, Name, Statement, arn::Arn, roles::Grant, screen::Screen};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Request<'a> {
@@ -55,11 +55,34 @@ impl Decision<'_> {
     }
 }
 
+/// A request, read once for all the statements that it is held against.
+pub(crate) struct Parsed<'a> {
+    request: &'a Request<'a>,
+    resource: Option<Arn<'a>>,
+    pub screen: Screen,
+}
+
+impl<'a> Parsed<'a> {
+    pub fn new(request: &'a Request) -> Self {
+        let resource = Arn::parse(request.resource).ok();
+        Self { request, resource, screen: Screen::of_request(request.action, resource.as_ref()) }
+    }
+}
+
 pub fn evaluate<'a>(user: &Name, holdings: impl IntoIterator<Item = Holding<'a>>, request: &Request) -> Decision<'a> {
-    let resource = Arn::parse(request.resource).ok();
+    evaluate_parsed(user, holdings, &Parsed::new(request))
+}
+
+pub(crate) fn evaluate_parsed<'a>(
+    user: &Name,
+    holdings: impl IntoIterator<Item = Holding<'a>>,
+    Parsed { request, resource, screen }: &Parsed,
+) -> Decision<'a> {
     let (mut allows, mut denies) = (Vec::new(), Vec::new());
     for holding in holdings {
-        for (index, statement) in holding.statements.iter().enumerate() {
+        for (index, statement) in
+            holding.statements.iter().enumerate().filter(|(_, one)| one.screen().lets_through(screen))
+        {
             // Conditions come first, as in lakeFS: an unreadable address refuses whatever the statement is about.
             let mut applies = true;
             for condition in statement.conditions() {

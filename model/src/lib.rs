@@ -27,6 +27,7 @@ pub mod catalog;
 pub mod condition;
 pub mod directory;
 mod evaluate;
+pub mod json;
 mod name;
 pub mod operation;
 pub mod paging;
@@ -37,6 +38,9 @@ pub mod resource_set;
 pub mod roles;
 #[cfg(feature = "schema")]
 mod schema;
+mod screen;
+mod shared_map;
+pub mod simplify;
 pub mod words;
 
 pub use acl::{Acl, Level, Scope};
@@ -46,6 +50,7 @@ pub use evaluate::{Decision, Holding, Reason, Request, Source, evaluate};
 pub use name::{Name, NameError, RepositoryName, fold_case};
 pub use pattern::Pattern;
 pub use policy::{Effect, Statement};
+pub use shared_map::SharedMap;
 
 /// Seconds since the Unix epoch.
 pub type Timestamp = i64;

@@ -89,6 +89,13 @@ checked_text!(
     check_repository
 );
 
+impl Name {
+    /// The name for something that has to make way for a built-in. `None` if that is too long.
+    pub fn displaced(&self) -> Option<Self> {
+        Self::new(&format!("{self}.orig")).ok()
+    }
+}
+
 fn check_name(text: &str) -> Result<(), NameError> {
     const RESERVED: [(&str, &str); 5] = [
         ("/", "it separates the parts of a resource"),

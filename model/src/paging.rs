@@ -1,7 +1,8 @@
 //! Cutting a sorted collection into pages. Every list is in bytewise order of its names.
 
-use std::{borrow::Borrow, ops::Bound};
+use std::{borrow::Borrow, hash::BuildHasher, ops::Bound};
 
+use foldhash::fast::FixedState;
 use imbl::{OrdMap, OrdSet};
 
 use crate::fold_case;
@@ -52,12 +53,41 @@ impl Search {
         Self(fold_case(text.trim()))
     }
 
+    pub(crate) fn trigrams(&self) -> Trigrams {
+        Trigrams([0; 3]).and_those_of(&self.0)
+    }
+
     pub fn finds(&self, text: &str) -> bool {
         self.0.is_empty() || fold_case(text).contains(&self.0)
     }
 }
 
-type Range<'a> = (Bound<&'a str>, Bound<&'a str>);
+/// Which runs of three bytes some texts may contain. A search skips most entries by these bits alone.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Trigrams([u64; 3]);
+
+impl Trigrams {
+    pub fn of<'a>(texts: impl Iterator<Item = &'a str>) -> Self {
+        texts.fold(Self([0; 3]), |trigrams, text| trigrams.and_those_of(&fold_case(text)))
+    }
+
+    fn and_those_of(mut self, folded: &str) -> Self {
+        for run in folded.as_bytes().windows(3) {
+            let place = FixedState::default().hash_one(run) % 192;
+            self.0
+                .iter_mut()
+                .zip(0..)
+                .for_each(|(word, index)| *word |= u64::from(place / 64 == index) << (place % 64));
+        }
+        self
+    }
+
+    pub fn contain(&self, other: Self) -> bool {
+        self.0.iter().zip(other.0).all(|(own, wanted)| own & wanted == wanted)
+    }
+}
+
+pub type Range<'a> = (Bound<&'a str>, Bound<&'a str>);
 
 /// A collection whose names can be walked in order from any point.
 pub trait Sorted {

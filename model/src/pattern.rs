@@ -1,8 +1,10 @@
 //! Wildcard patterns: `*` is any run of characters, `?` is exactly one, and nothing else is special.
 
+use compact_str::CompactString;
+
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Pattern {
-    text: Box<str>,
+    text: CompactString,
     /// Bytes before the first wildcard. Most mismatches are found by comparing these alone.
     literal_length: usize,
 }
@@ -14,6 +16,11 @@ impl Pattern {
 
     pub fn as_str(&self) -> &str {
         &self.text
+    }
+
+    /// The text before the first wildcard.
+    pub(crate) fn stem(&self) -> &str {
+        self.text.get(..self.literal_length).unwrap_or_default()
     }
 
     pub fn is_literal(&self) -> bool {

@@ -10,6 +10,11 @@ use weir_service::{FirstAdministrator, KeyPair};
 use crate::{cli::Cli, text_file};
 
 pub const LOG: &str = "WEIR_LOG";
+pub const LOG_FORMAT: &str = "WEIR_LOG_FORMAT";
+pub const NEW_SECRET_KEY: &str = "WEIR_NEW_SECRET_KEY";
+pub const SOURCE_KEY_ID: &str = "WEIR_SOURCE_ACCESS_KEY_ID";
+pub const SOURCE_KEY_SECRET: &str = "WEIR_SOURCE_SECRET_ACCESS_KEY";
+pub const SOURCE_TOKEN: &str = "WEIR_SOURCE_TOKEN";
 pub const SECRET_KEY: &str = "WEIR_SECRET_KEY";
 pub const DATABASE_URL: &str = "WEIR_DATABASE_URL";
 pub const PROVIDER_TOKEN: &str = weir_service::CONFIGURED_TOKEN;
@@ -18,8 +23,19 @@ const ADMIN_PASSWORD: &str = "WEIR_ADMIN_PASSWORD";
 const ADMIN_KEY_ID: &str = "WEIR_ADMIN_ACCESS_KEY_ID";
 const ADMIN_KEY_SECRET: &str = "WEIR_ADMIN_SECRET_ACCESS_KEY";
 
-const PLAIN: [&str; 2] = [LOG, ADMIN_USER];
-const SECRET: [&str; 6] = [SECRET_KEY, DATABASE_URL, PROVIDER_TOKEN, ADMIN_PASSWORD, ADMIN_KEY_ID, ADMIN_KEY_SECRET];
+const PLAIN: [&str; 3] = [LOG, LOG_FORMAT, ADMIN_USER];
+const SECRET: [&str; 10] = [
+    SECRET_KEY,
+    NEW_SECRET_KEY,
+    SOURCE_KEY_ID,
+    SOURCE_KEY_SECRET,
+    SOURCE_TOKEN,
+    DATABASE_URL,
+    PROVIDER_TOKEN,
+    ADMIN_PASSWORD,
+    ADMIN_KEY_ID,
+    ADMIN_KEY_SECRET,
+];
 
 /// An empty variable counts as unset, as container tools often leave them so.
 pub fn plain(name: &str) -> Result<Option<String>> {
@@ -41,7 +57,7 @@ pub fn secret(name: &str) -> Result<Option<SecretString>> {
 
 /// A file's one line, without what editors put around it.
 pub fn read_secret(path: &std::path::Path) -> Result<SecretString> {
-    match text_file::read(path)?.trim_matches(['\r', '\n']) {
+    match text_file::read_unicode(path)?.trim_matches(['\r', '\n']) {
         "" => bail!("{} is empty", path.display()),
         line if line.contains(['\r', '\n']) => bail!("{} has more than one line", path.display()),
         line => Ok(line.into()),

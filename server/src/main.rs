@@ -2,19 +2,22 @@
 
 mod api;
 mod assets;
+mod background;
 mod cli;
 mod commands;
 mod demo;
 mod environment;
 mod http;
+mod key_file;
 mod logging;
+mod remote;
 mod store;
 mod text_file;
 
 use std::process::ExitCode;
 
 use clap::Parser;
-use cli::{Admin, Audit, Cli, Command, Policy};
+use cli::{Admin, Audit, Cli, Command, Migrate, Policy};
 
 #[tokio::main]
 async fn main() -> ExitCode {
@@ -33,10 +36,18 @@ async fn main() -> ExitCode {
 async fn run(command: Command) -> anyhow::Result<bool> {
     logging::start()?;
     environment::warn_of_unknown_variables();
+    // For reading from other servers. It fails only if there is one already.
+    _ = http::crypto_provider().install_default();
     match command {
-        Command::Serve(options) => commands::serve::run(options).await.map(|()| true),
+        Command::Serve(options) => commands::serve::run(*options).await.map(|()| true),
         Command::Check(options) => commands::check::run(options).await,
         Command::RolesForPermission(options) => commands::roles::run(options).await.map(|()| true),
+        Command::Export(store) => commands::transfer::export(&store).await.map(|()| true),
+        Command::Import(options) => commands::transfer::import(*options).await.map(|()| true),
+        Command::Migrate(Migrate::AuthAcl(change)) => commands::transfer::migrate(change).await.map(|()| true),
+        Command::Backup(options) => commands::backup::back_up(options).await.map(|()| true),
+        Command::Restore(options) => commands::backup::restore(options).await.map(|()| true),
+        Command::RotateSecretKey(change) => commands::backup::rotate(change).await.map(|()| true),
         Command::Completions { shell } => {
             commands::completions::run(shell);
             Ok(true)

@@ -1,22 +1,23 @@
-//! Finding the database and the secret key.
+//! Finding the database and the secret key, and opening them.
 
 use std::{
     fs::{DirBuilder, OpenOptions},
-    io::{ErrorKind, Write},
     path::{Path, PathBuf},
 };
 
 use anyhow::{Context, Result, bail, ensure};
 use secrecy::{ExposeSecret, SecretString};
-use weir_service::{Database, SecretKey, Service, Settings};
+use tempfile::TempDir;
+use weir_service::{Database, OpenError, SecretKey, Service, Settings};
 
 use crate::{
     cli,
     environment::{self, DATABASE_URL, SECRET_KEY},
+    key_file::KeyFile,
 };
 
 const DATABASE_FILE: &str = "weir.db";
-const KEY_FILE: &str = "secret.key";
+const BACKUP_FOLDER: &str = "backups";
 
 /// What to do where there is no store yet.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,23 +29,58 @@ pub enum IfMissing {
 
 /// For a command that works on the store of a server.
 pub async fn open_existing(options: &cli::Store) -> Result<Service> {
-    Ok(Service::open(settings(options, IfMissing::Refuse)?).await?)
+    open(options, settings(options, IfMissing::Refuse)?).await
+}
+
+/// For a command that can start a store. A dry run where there is none gets one that goes with the returned folder.
+pub async fn open_to_fill(change: &cli::Change, key: Option<SecretKey>) -> Result<(Service, Option<TempDir>)> {
+    let options = &change.store;
+    if is_absent(options)? {
+        tracing::warn!("there is no store in {} yet, so this starts a new one", data_dir(options)?.display());
+        if !change.yes {
+            let scratch = TempDir::new().context("cannot create a temporary folder")?;
+            let settings = Settings { mode: options.mode.0, ..embedded(scratch.path(), key, IfMissing::Create)? };
+            return Ok((Service::open(settings).await?, Some(scratch)));
+        }
+    }
+    Ok((open(options, settings(options, IfMissing::Create)?).await?, None))
+}
+
+/// Finishes a rotation of the key that was cut off after the store had taken the new one.
+pub async fn open(options: &cli::Store, settings: Settings) -> Result<Service> {
+    match (Service::open(settings.clone()).await, KeyFile::in_use(options).ok().flatten()) {
+        (Err(OpenError::WrongKey), Some(file)) => {
+            let secret_key = file.proposed().ok_or(OpenError::WrongKey)?;
+            let service = Service::open(Settings { secret_key, ..settings }).await?;
+            tracing::warn!("finished rotating the secret key; the old one is in {}", file.adopt_proposed()?.display());
+            Ok(service)
+        }
+        (opened, _) => Ok(opened?),
+    }
 }
 
 pub fn settings(options: &cli::Store, if_missing: IfMissing) -> Result<Settings> {
-    let url = database_url(options)?;
-    let given_key = environment::secret(SECRET_KEY)?.map(SecretKey::new).transpose().context(SECRET_KEY)?;
-    let settings = match (url, given_key) {
+    let settings = match (database_url(options)?, given_key()?) {
         (Some(url), Some(key)) => Settings::new(Database::Url(url), key),
-        (Some(url), None) if url.expose_secret().starts_with("sqlite:") => {
-            Settings::new(Database::Url(url), key_in(&data_dir(options)?, if_missing == IfMissing::Create)?)
-        }
+        (Some(url), None) if url.expose_secret().starts_with("sqlite:") => Settings::new(
+            Database::Url(url),
+            KeyFile::in_folder(&data_dir(options)?).read(if_missing == IfMissing::Create)?,
+        ),
         (Some(_), None) => bail!(
             "with PostgreSQL, set {SECRET_KEY} to 32 or more random characters, and keep it: it encrypts the secrets of access keys"
         ),
         (None, key) => embedded(&data_dir(options)?, key, if_missing)?,
     };
-    Ok(Settings { root_users: options.root_users.0.clone(), ..settings })
+    let backup_folder = data_dir(options).ok().map(|folder| folder.join(BACKUP_FOLDER));
+    Ok(Settings { root_users: options.root_users.0.clone(), mode: options.mode.0, backup_folder, ..settings })
+}
+
+fn given_key() -> Result<Option<SecretKey>> {
+    environment::secret(SECRET_KEY)?.map(SecretKey::new).transpose().context(SECRET_KEY)
+}
+
+pub fn existing_key(options: &cli::Store) -> Result<SecretKey> {
+    given_key()?.map_or_else(|| KeyFile::in_folder(&data_dir(options)?).read(false), Ok)
 }
 
 /// Whether the options lead to a folder that has no store in it.
@@ -59,7 +95,7 @@ fn database_url(options: &cli::Store) -> Result<Option<SecretString>> {
     })
 }
 
-fn data_dir(options: &cli::Store) -> Result<PathBuf> {
+pub fn data_dir(options: &cli::Store) -> Result<PathBuf> {
     let usual = || Some(dirs::data_local_dir()?.join("weir"));
     options.data_dir.clone().or_else(usual).context("this user has no data folder: give one with --data-dir")
 }
@@ -72,7 +108,7 @@ pub fn embedded(folder: &Path, key: Option<SecretKey>, if_missing: IfMissing) ->
         "there is no store in {}: give the --data-dir or --database-url that the server uses",
         folder.display()
     );
-    let key = key.map_or_else(|| key_in(folder, is_new), Ok)?;
+    let key = key.map_or_else(|| KeyFile::in_folder(folder).read(is_new), Ok)?;
     if is_new {
         create_private_folder(folder)?;
         // SQLite gives its other files the permissions of this one.
@@ -81,35 +117,10 @@ pub fn embedded(folder: &Path, key: Option<SecretKey>, if_missing: IfMissing) ->
         std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
         options.create(true).append(true).open(&file).with_context(|| format!("cannot create {}", file.display()))?;
     }
-    Ok(Settings::new(Database::File(file), key))
+    Ok(Settings { backup_folder: Some(folder.join(BACKUP_FOLDER)), ..Settings::new(Database::File(file), key) })
 }
 
-fn key_in(folder: &Path, may_generate: bool) -> Result<SecretKey> {
-    let file = folder.join(KEY_FILE);
-    if !file.exists() {
-        ensure!(
-            may_generate,
-            "the store's secret key is missing: put {} back, or set {SECRET_KEY} to it. Nothing was changed",
-            file.display()
-        );
-        create_private_folder(folder)?;
-        write_new_key(folder, &file).with_context(|| format!("cannot write {}", file.display()))?;
-    }
-    SecretKey::new(environment::read_secret(&file)?).with_context(|| file.display().to_string())
-}
-
-/// Appears whole or not at all, and never over the key of a process that started at the same time.
-fn write_new_key(folder: &Path, file: &Path) -> Result<()> {
-    let mut draft = tempfile::NamedTempFile::new_in(folder)?;
-    writeln!(draft, "{}", SecretKey::generate()?.text().expose_secret())?;
-    draft.as_file().sync_all()?;
-    match draft.persist_noclobber(file) {
-        Err(refusal) if refusal.error.kind() != ErrorKind::AlreadyExists => Err(refusal.error.into()),
-        _ => Ok(()),
-    }
-}
-
-fn create_private_folder(folder: &Path) -> Result<()> {
+pub fn create_private_folder(folder: &Path) -> Result<()> {
     let mut builder = DirBuilder::new();
     #[cfg(unix)]
     std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);

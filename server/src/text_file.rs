@@ -1,32 +1,44 @@
-//! The one place that turns a file into text.
+//! Reading a file that a command names.
 
-use std::{fs::File, io::Read, path::Path};
+use std::{
+    fs::File,
+    io::{self, Read},
+    path::Path,
+};
 
-use anyhow::{Context, Result, bail, ensure};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use anyhow::{Context, Result, ensure};
+use weir_service::formats::text::decode;
 
-const MAX_BYTES: u64 = 4 * 1024 * 1024;
+const MAX_TEXT_BYTES: u64 = 4 * 1024 * 1024;
 
-/// Reads UTF-8, and the UTF-16 that Windows tools write. A code page is refused, since nothing says which it is.
-pub fn read(path: &Path) -> Result<String> {
+/// `-` is standard input.
+pub fn bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
     let (mut bytes, name) = (Vec::new(), path.display());
-    File::open(path)
-        .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
+    let source = if path == "-" {
+        Ok(Box::new(io::stdin()) as Box<dyn Read>)
+    } else {
+        File::open(path).map(|file| Box::new(file) as _)
+    };
+    source
+        .and_then(|source| source.take(limit + 1).read_to_end(&mut bytes))
         .with_context(|| format!("cannot read {name}"))?;
-    ensure!(bytes.len() as u64 <= MAX_BYTES, "{name} is larger than 4 MiB");
-    let (text, _, is_malformed) = unmarked_encoding(&bytes).decode(&bytes);
-    if is_malformed || text.contains('\0') {
-        let line = text.lines().position(|line| line.contains(['\u{FFFD}', '\0'])).unwrap_or(0) + 1;
-        bail!("{name} is not UTF-8 text, from line {line} on: save it as UTF-8");
-    }
-    Ok(text.into_owned())
+    ensure!(bytes.len() as u64 <= limit, "{name} is larger than {} MiB", limit >> 20);
+    Ok(bytes)
 }
 
-/// A byte-order mark overrules this.
-fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
-    match bytes {
-        [0, 1..=127, ..] => UTF_16BE,
-        [1..=127, 0, ..] => UTF_16LE,
-        _ => UTF_8,
-    }
+/// A code page is guessed, with a warning.
+pub fn read(path: &Path) -> Result<String> {
+    decoded(path, None)
+}
+
+/// For a secret, which a warning must not quote.
+pub fn read_unicode(path: &Path) -> Result<String> {
+    decoded(path, Some("utf-8"))
+}
+
+fn decoded(path: &Path, encoding: Option<&str>) -> Result<String> {
+    let bytes = bytes(path, MAX_TEXT_BYTES)?;
+    let (text, remark) = decode(&bytes, encoding).with_context(|| path.display().to_string())?;
+    remark.iter().for_each(|remark| tracing::warn!("{}: {remark}", path.display()));
+    Ok(text.into_owned())
 }

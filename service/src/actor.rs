@@ -3,10 +3,14 @@
 use std::{net::IpAddr, ops::Deref, sync::Arc};
 
 use sea_orm::{DatabaseConnection, EntityTrait};
-use weir_model::{Context, Name, Timestamp, directory::User, reach};
+use weir_model::{
+    Context, Name, Timestamp,
+    directory::{Mode, User},
+    reach,
+};
 
 use crate::{
-    Error, Result, Service,
+    Error, Refusal, Result, Service,
     audit::{Author, Entry},
     guard::Guard,
     needs::{self, Needs},
@@ -170,11 +174,20 @@ impl Actor {
         self.store.activity.note(used, self.now());
     }
 
+    pub(crate) fn store(&self) -> &Store {
+        &self.store
+    }
+
+    pub fn has_policies(&self) -> bool {
+        self.store.snapshot().directory.mode() == Mode::Rbac
+    }
+
     pub(crate) fn secrets(&self) -> &Secrets {
         &self.store.secrets
     }
 
     pub(crate) fn read(&self, needs: Needs) -> Result<View<'_>> {
+        self.store.check_fresh()?;
         let snapshot = self.store.snapshot();
         self.check_against(&snapshot, &needs)?;
         Ok(View { actor: self, snapshot })
@@ -223,7 +236,25 @@ impl Actor {
         self.authority(snapshot, needs).map(drop)
     }
 
+    /// Without what a system delegates.
+    pub(crate) fn check_own_right(&self, snapshot: &Snapshot, needs: &Needs) -> Result<()> {
+        match (self.authority(snapshot, needs)?, needs.all.first()) {
+            (Authority::Delegated, Some((action, resource))) => {
+                Err(Error::Refused(Refusal { action: (*action).to_owned(), resource: resource.clone(), denied: false }))
+            }
+            _ => Ok(()),
+        }
+    }
+
     fn authority(&self, snapshot: &Snapshot, needs: &Needs) -> Result<Authority> {
+        let authority = self.permission(snapshot, needs)?;
+        if snapshot.directory.mode() == Mode::Simplified && needs.concerns_policies() {
+            return Err(Error::simplified());
+        }
+        Ok(authority)
+    }
+
+    fn permission(&self, snapshot: &Snapshot, needs: &Needs) -> Result<Authority> {
         let (user, key) = match &self.caller {
             Caller::User { user, key, .. } => (user, key),
             Caller::Provider(token) if self.store.provider_token(snapshot, &token.hash).is_none() => {
@@ -266,6 +297,13 @@ impl View<'_> {
             reach::allows_everywhere(&user.name, self.directory.statements_of(&user.name), action, context)
         };
         self.actor.user().is_none_or(holds)
+    }
+
+    pub fn require_reading_all(&self) -> Result<()> {
+        let kinds = [("auth:ReadUser", "user"), ("auth:ReadGroup", "group"), ("auth:ReadPolicy", "policy")];
+        kinds.into_iter().find(|(action, _)| !self.allows_everywhere(action)).map_or(Ok(()), |(action, kind)| {
+            Err(Error::Refused(Refusal { action: action.into(), resource: format!("every {kind}"), denied: false }))
+        })
     }
 
     /// `None` for the local operator, and for a lakeFS server.

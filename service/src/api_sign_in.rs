@@ -20,6 +20,7 @@ pub struct LoginToken {
 
 impl Service {
     pub fn authenticate_key(&self, id: &str, secret: &SecretString, address: IpAddr, via: Via) -> Result<Actor> {
+        self.check_fresh()?;
         let (store, snapshot, now) = (&self.store, self.store.snapshot(), self.now());
         let key = snapshot.usable_key(id, now).ok_or(Error::WrongCredentials)?;
         store.key_guesses.judge(id, address, key.has_secret(&store.secrets, secret)?, now)?;
@@ -60,6 +61,7 @@ impl Service {
     }
 
     pub fn authenticate_provider(&self, token: &SecretString, address: IpAddr) -> Result<Provider> {
+        self.check_fresh()?;
         let (store, snapshot) = (&self.store, self.store.snapshot());
         let token =
             store.provider_token(&snapshot, &hash_token(token.expose_secret())).ok_or(Error::WrongCredentials)?;

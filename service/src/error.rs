@@ -3,7 +3,11 @@
 use std::{fmt, sync::Arc};
 
 use sea_orm::DbErr;
-use weir_model::{Name, directory::Policy, words};
+use weir_model::{
+    Name,
+    directory::{Mode, Policy},
+    words,
+};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -39,8 +43,12 @@ pub enum Error {
     #[error("too many people are signing in at once: try again in a moment")]
     Busy,
     /// The cause is for the log, not for the caller.
-    #[error("the database failed to answer; the server's log has the cause")]
+    #[error("{}", storage_fault(.0))]
     Storage(#[from] DbErr),
+    #[error("the store's secret key has been rotated: restart Weir with the new one")]
+    KeyRotated,
+    #[error("this server cannot confirm that it is up to date with the database, and so does not answer")]
+    Stale,
     #[error("an internal error occurred; the server's log has the cause")]
     Internal(#[source] Box<dyn std::error::Error + Send + Sync>),
 }
@@ -58,8 +66,29 @@ impl Error {
         Self::Internal(cause.to_string().into())
     }
 
+    pub(crate) fn simplified() -> Self {
+        Self::Conflict(
+            "this store is in simplified mode, which has no policies: give a group a level instead".to_owned(),
+        )
+    }
+
     pub(crate) fn taken(kind: &'static str, wanted: &Name, existing: &Name) -> Self {
         Self::Taken { kind, existing: existing.to_string(), exactly: wanted == existing }
+    }
+}
+
+/// SQLite's words, which also stand for a write that has queued too long.
+pub(crate) const LOCKED: &str = "database is locked";
+
+fn storage_fault(cause: &DbErr) -> &'static str {
+    let cause = cause.to_string();
+    let mentions = |signs: &[&str]| signs.iter().any(|sign| cause.contains(sign));
+    if mentions(&[LOCKED, "lock timeout"]) {
+        "the database is locked by another write, and nothing was changed: try again"
+    } else if mentions(&["disk is full", "disk I/O error", "No space left"]) {
+        "the database cannot write to its disk, which may be full"
+    } else {
+        "the database failed to answer; the server's log has the cause"
     }
 }
 
@@ -101,6 +130,9 @@ pub enum OpenError {
          in the data folder. Nothing was changed"
     )]
     WrongKey,
+    #[error("this store is in {} mode, and WEIR_MODE chooses only for a new one: unset it{}", .0.name(),
+        if *.0 == Mode::Rbac { ", or run weir migrate auth-acl" } else { "" })]
+    OtherMode(Mode),
     #[error("cannot read or upgrade the store: {0}")]
     Storage(#[from] DbErr),
     #[error("cannot load the store: {0}")]

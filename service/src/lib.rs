@@ -19,10 +19,15 @@ mod secrets;
 mod sign_in;
 mod store;
 mod throttle;
+mod transfer;
 
 use std::{
-    sync::Arc,
-    time::{SystemTime, UNIX_EPOCH},
+    path::PathBuf,
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering},
+    },
+    time::{Duration, SystemTime, UNIX_EPOCH},
 };
 
 pub use actor::{Actor, Client, Via};
@@ -35,7 +40,8 @@ pub use reports::{AuditFormat, rfc_3339};
 pub use secrets::{MIN_PASSWORD_CHARACTERS, SecretKey, random_token};
 pub use sign_in::{SESSION_IDLE_SECONDS, SESSION_LIFETIME_SECONDS, SignIn};
 pub use store::{AccessKey, Database, KeyStatus, ProviderToken};
-use weir_model::{Name, Timestamp};
+pub use transfer::*;
+use weir_model::{Name, Timestamp, directory::Mode};
 
 pub const MINUTE: i64 = 60;
 pub const HOUR: i64 = 60 * MINUTE;
@@ -49,6 +55,7 @@ pub fn system_time() -> Timestamp {
     Timestamp::try_from(elapsed.as_secs()).unwrap_or(Timestamp::MAX)
 }
 
+#[derive(Clone)]
 pub struct Settings {
     pub database: Database,
     pub secret_key: SecretKey,
@@ -57,11 +64,23 @@ pub struct Settings {
     pub guards_escalation: bool,
     /// Users who hold every permission, whatever denies it.
     pub root_users: Vec<Name>,
+    /// For a new store. One that exists must be in it already.
+    pub mode: Option<Mode>,
+    /// Where a migration or a restore first saves what it replaces.
+    pub backup_folder: Option<PathBuf>,
 }
 
 impl Settings {
     pub fn new(database: Database, secret_key: SecretKey) -> Self {
-        Self { database, secret_key, clock: Arc::new(system_time), guards_escalation: true, root_users: Vec::new() }
+        Self {
+            database,
+            secret_key,
+            clock: Arc::new(system_time),
+            guards_escalation: true,
+            root_users: Vec::new(),
+            mode: None,
+            backup_folder: None,
+        }
     }
 }
 
@@ -86,6 +105,49 @@ impl Service {
         self.store.catch_up().await
     }
 
+    /// Calls `heard` whenever PostgreSQL tells of a write, until the connection is lost.
+    pub async fn listen(&self, heard: impl Fn()) -> Result<()> {
+        self.store.listen(heard).await
+    }
+
+    /// How long ago [`Self::catch_up`] last found memory current, or made it so.
+    pub fn staleness(&self) -> Duration {
+        self.store.staleness()
+    }
+
+    /// From now on nothing is answered from memory that has gone unconfirmed for longer than `limit`.
+    pub fn limit_staleness(&self, limit: Duration) {
+        self.store.max_staleness.get_or_init(|| limit);
+    }
+
+    pub fn check_fresh(&self) -> Result<()> {
+        self.store.check_fresh()
+    }
+
+    /// How many decisions for other services have allowed, and how many refused.
+    pub fn decision_counts(&self) -> (u64, u64) {
+        let count = |counter: &AtomicU64| counter.load(Ordering::Relaxed);
+        (count(&self.store.allowed), count(&self.store.refused))
+    }
+
+    pub fn revision(&self) -> i64 {
+        self.store.snapshot().revision
+    }
+
+    pub fn mode(&self) -> Mode {
+        self.store.snapshot().directory.mode()
+    }
+
+    /// Whether someone who can sign in may administer access.
+    pub fn has_administrator(&self) -> bool {
+        self.store.snapshot().administrator.is_some()
+    }
+
+    /// Whether the two have the same revision in memory, down to every index.
+    pub fn agrees_with(&self, other: &Self) -> bool {
+        self.store.snapshot().holds_the_same_as(&other.store.snapshot())
+    }
+
     /// Deletes expired sessions, links and throttling counts. They are refused on sight, so this only frees space.
     pub async fn sweep(&self) -> Result<()> {
         self.store.sweep().await
@@ -98,6 +160,7 @@ impl Service {
 
     pub async fn close(&self) -> Result<()> {
         self.save_activity().await?;
+        self.store.watch.close_by_ref().await?;
         Ok(self.store.database.close_by_ref().await?)
     }
 }

@@ -13,7 +13,7 @@ use weir_model::{
 
 use crate::{Actor, Result, needs};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Draft {
     pub before: Directory,
     pub after: Directory,

@@ -127,17 +127,12 @@ pub fn sources(visit: &Visit, access: &Access) -> Option<AnyView> {
         ])
     };
     let has_grants = access.held.iter().any(|held| matches!(held.source, HeldSource::Grant(_)));
-    let title = if has_grants { "Effective policies and roles" } else { "Effective policies" };
-    (!access.held.is_empty()).then(|| {
-        section(
-            title,
-            "",
-            (),
-            table(
-                title,
-                &[if has_grants { "Policy, level or role" } else { "Policy or level" }, "Comes from"],
-                access.held.iter().map(row),
-            ),
-        )
-    })
+    let (title, column) = match (actor.has_policies(), has_grants) {
+        (true, true) => ("Effective policies and roles", "Policy, level or role"),
+        (true, false) => ("Effective policies", "Policy or level"),
+        (false, true) => ("Levels and roles", "Level or role"),
+        (false, false) => ("Levels", "Level"),
+    };
+    (!access.held.is_empty())
+        .then(|| section(title, "", (), table(title, &[column, "Comes from"], access.held.iter().map(row))))
 }

@@ -78,7 +78,11 @@ fn current(visit: &Visit) -> Result<(GroupSummary, Option<Acl>)> {
 
 pub async fn form(visit: &Visit) -> Result<Reply> {
     let (group, acl) = current(visit)?;
-    let none = Choice::new(NO_LEVEL, "No level").described("Members hold only the group's policies.");
+    let none = Choice::new(NO_LEVEL, "No level").described(if visit.actor.has_policies() {
+        "Members hold only the group's policies."
+    } else {
+        "Members get nothing in lakeFS from it."
+    });
     let levels = Level::ALL.map(|level| Choice::new(level.name(), level.name()).described(level.description()));
     let scopes = [
         Choice::new("chosen", "Chosen repositories"),

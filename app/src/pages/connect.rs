@@ -35,11 +35,10 @@ fn endpoint(visit: &Visit) -> String {
 }
 
 fn settings(visit: &Visit, token: &str) -> AnyView {
-    let endpoint = endpoint(visit);
-    let file =
-        format!("auth:\n  ui_config:\n    rbac: external\n  api:\n    endpoint: {endpoint}\n    token: {token}\n");
+    let (endpoint, mode) = (endpoint(visit), if visit.actor.has_policies() { "external" } else { "simplified" });
+    let file = format!("auth:\n  ui_config:\n    rbac: {mode}\n  api:\n    endpoint: {endpoint}\n    token: {token}\n");
     let variables = format!(
-        "LAKEFS_AUTH_UI_CONFIG_RBAC=external\nLAKEFS_AUTH_API_ENDPOINT={endpoint}\nLAKEFS_AUTH_API_TOKEN={token}\n"
+        "LAKEFS_AUTH_UI_CONFIG_RBAC={mode}\nLAKEFS_AUTH_API_ENDPOINT={endpoint}\nLAKEFS_AUTH_API_TOKEN={token}\n"
     );
     let variables = disclosure("As environment variables", code_block("lakeFS variables", &variables, None));
     view! { <div class="stack">{code_block("lakeFS settings", &file, None)}{variables}</div> }.into_any()

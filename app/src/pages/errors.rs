@@ -46,9 +46,12 @@ pub fn for_error(request: &Request, error: &Error) -> Page {
 pub fn for_status(status: StatusCode) -> Page {
     match status {
         StatusCode::NOT_FOUND => page(LuSearchX, "Not found", "There is no page at this address.", home()),
-        StatusCode::PAYLOAD_TOO_LARGE => {
-            page(LuCircleAlert, "Too much to send", "A form can be at most 1 MiB. Nothing was changed.", home())
-        }
+        StatusCode::PAYLOAD_TOO_LARGE => page(
+            LuCircleAlert,
+            "Too much to send",
+            "It was too large, or did not arrive whole. A form can be at most 1 MiB, and a file to import 128 MiB. Nothing was changed.",
+            home(),
+        ),
         _ => page(LuCircleAlert, "That did not work", "This address cannot be used in that way.", home()),
     }
 }

@@ -19,7 +19,18 @@ use crate::{
     web::{Page, Reply, Visit, paths},
 };
 
-pub const COLUMNS: &[&str] = &["Group", "Level", "Repositories", "Members", "Policies"];
+pub fn columns(visit: &Visit) -> &'static [&'static str] {
+    if visit.actor.has_policies() {
+        &["Group", "Level", "Repositories", "Members", "Policies"]
+    } else {
+        &["Group", "Level", "Repositories", "Members"]
+    }
+}
+
+/// What the members of a group get from it, to follow "its".
+pub fn holdings(visit: &Visit) -> &'static str {
+    if visit.actor.has_policies() { "level and its policies" } else { "level" }
+}
 
 /// How a group appears in any table.
 pub fn row(visit: &Visit, group: &GroupSummary) -> Row {
@@ -29,13 +40,10 @@ pub fn row(visit: &Visit, group: &GroupSummary) -> Row {
         Some(None) => (muted("None"), muted("—")),
         Some(Some(held)) => (acl::level_badge(held.level()), acl::short_scope(held.scope())),
     };
-    Row::new([
-        named(name, (), &group.description),
-        level,
-        scope,
-        parts::number(group.members),
-        parts::number(group.policies),
-    ])
+    let policies = visit.actor.has_policies().then(|| parts::number(group.policies));
+    Row::new(
+        [named(name, (), &group.description), level, scope, parts::number(group.members)].into_iter().chain(policies),
+    )
 }
 
 fn menu(visit: &Visit, group: &GroupSummary) -> Menu {
@@ -53,20 +61,19 @@ pub async fn list(visit: &Visit) -> Result<Reply> {
     let listing = Listing {
         noun: "groups",
         icon: LuUsers,
-        columns: COLUMNS,
-        purpose: "A group gives its members a level, policies or both.",
+        columns: columns(visit),
+        purpose: "A group gives its members access.",
         action: parts::creation_button(&visit.actor, &GROUPS),
     };
-    let lede = "Members hold their group's level and its policies.";
+    let lede = &format!("Members hold their group's {}.", holdings(visit));
     Ok(Page::main("Groups", (heading(LuUsers, "Groups", (), lede, ()), listing.view(visit, rows))))
 }
 
 fn frame(visit: &Visit, group: &GroupSummary, content: AnyView) -> Reply {
     let path = paths::group(&group.name);
-    let tabs = [
-        Tab::new("Members", &path, group.members),
-        Tab::new("Policies", paths::below(&path, &["policies"]), group.policies),
-    ];
+    let policies =
+        visit.actor.has_policies().then(|| Tab::new("Policies", paths::below(&path, &["policies"]), group.policies));
+    let tabs = [Tab::new("Members", &path, group.members)].into_iter().chain(policies);
     let roles =
         (!visit.actor.systems_on().is_empty()).then(|| Tab::new("Roles", paths::below(&path, &["grants"]), None));
     let built_in = group.fixed.then(|| badge(Tone::Neutral, "Built-in"));
@@ -77,7 +84,7 @@ fn frame(visit: &Visit, group: &GroupSummary, content: AnyView) -> Reply {
             ("Created", time::date(group.created_at)),
         ]),
         acl::card(visit, group),
-        parts::tabs(visit, tabs.into_iter().chain(roles).chain(audit::tab(visit, &path))),
+        parts::tabs(visit, tabs.chain(roles).chain(audit::tab(visit, &path))),
         content,
     );
     Page::main(group.name.as_str(), body)
@@ -91,7 +98,7 @@ pub async fn members(visit: &Visit) -> Result<Reply> {
         noun: "members",
         icon: LuUser,
         columns: &["User", "E-mail", "Expires"],
-        purpose: "Members hold this group's level and its policies.",
+        purpose: "Members hold all that this group gives.",
         action: actor.may(&needs::add_members(name)).then(|| add_button("Add members", add)),
     };
     let rows = actor.list_members(name, &visit.list_query())?.map(|user| {
@@ -171,12 +178,12 @@ pub async fn delete_form(visit: &Visit) -> Result<Reply> {
     let consequence = match members {
         Some(0) => "It has no members.".to_owned(),
         Some(count) => {
-            format!("Its {} its level and its policies.", words::count(count, "member loses", "members lose"))
+            format!("Its {} its {}.", words::count(count, "member loses", "members lose"), holdings(visit))
         }
-        None => "Its members lose its level and its policies.".to_owned(),
+        None => format!("Its members lose its {}.", holdings(visit)),
     };
     Sheet::dialog(visit, "Delete group", paths::group(visit.name()))
-        .about("The group", visit.name(), " is deleted for good. The users and policies themselves stay.")
+        .about("The group", visit.name(), " is deleted for good. Its members stay users.")
         .with(paragraph(consequence))
         .with_preview(preview)?
         .typed_confirmation(members != Some(0), visit.name())

@@ -28,6 +28,7 @@ pub mod roles;
 pub mod service_accounts;
 pub mod suggest;
 pub mod systems;
+pub mod transfer;
 pub mod user_forms;
 pub mod users;
 pub mod who_can;

@@ -137,7 +137,8 @@ pub async fn groups(visit: &Visit) -> Result<Reply> {
             groups::row(visit, &group).menu(menu)
         });
         let purpose = "The groups that hold this policy show here, if you may see them. Attach it from a group's page.";
-        Ok(Listing { noun: "groups", icon: LuUsers, columns: groups::COLUMNS, purpose, action: None }.view(visit, rows))
+        Ok(Listing { noun: "groups", icon: LuUsers, columns: groups::columns(visit), purpose, action: None }
+            .view(visit, rows))
     })
 }
 

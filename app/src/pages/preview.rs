@@ -6,13 +6,12 @@ use weir_model::{
     analysis::{Impact, Shift},
     words,
 };
-use weir_service::needs;
 
 use super::why;
 use crate::{
     shared::diff::diff,
     ui::{
-        parts::{Tone, badge, first_few, muted, notice, paragraph, section, text},
+        parts::{Tone, badge, muted, notice, paragraph, section},
         sheet::Sheet,
     },
     web::Visit,
@@ -72,7 +71,7 @@ pub fn view(visit: &Visit, impact: &Impact) -> AnyView {
 fn shifts(visit: &Visit, shifts: &[Shift], tone: Tone, word: &'static str) -> Option<AnyView> {
     let item = |Shift { sentence, people, difference }: &Shift| {
         let example = &difference.example;
-        let may_ask = visit.actor.is(&example.user) || visit.actor.may(&needs::read_user(&example.user));
+        let may_ask = visit.actor.knows_user(&example.user);
         let how_it_is = may_ask.then(|| view! { " " <a href=why::path_of(example) target="_blank">"As it is now"</a> });
         view! {
             <li>
@@ -99,9 +98,7 @@ fn shifts(visit: &Visit, shifts: &[Shift], tone: Tone, word: &'static str) -> Op
 fn names(people: &[Name]) -> AnyView {
     match people.len() {
         0 | 1 => ().into_any(),
-        2 | 3 => {
-            view! { <div class="remark">{first_few(people.iter().map(|name| text(name.as_str())))}</div> }.into_any()
-        }
+        2 | 3 => view! { <div class="remark">{words::list(people, "and")}</div> }.into_any(),
         count => {
             let named: Vec<_> = people.iter().take(MOST_NAMES).map(Name::as_str).collect();
             let rest = if count > MOST_NAMES { format!(" and {} more", count - MOST_NAMES) } else { String::new() };

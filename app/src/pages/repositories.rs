@@ -76,11 +76,11 @@ pub async fn show(visit: &Visit) -> Result<Reply> {
             "Choose this repository in a group's level to see the group here.",
             (),
         )),
-        scoped => table(title, groups::COLUMNS, scoped.iter().map(|group| groups::row(visit, group))),
+        scoped => table(title, groups::columns(visit), scoped.iter().map(|group| groups::row(visit, group))),
     };
     let unscoped = visit.actor.list_unscoped_groups(&visit.list_query())?.map(|group| groups::row(visit, &group));
     let purpose = "A level on all repositories holds here too.";
-    let unscoped = Listing { noun: "groups", icon: LuUsers, columns: groups::COLUMNS, purpose, action: None }
+    let unscoped = Listing { noun: "groups", icon: LuUsers, columns: groups::columns(visit), purpose, action: None }
         .view(visit, unscoped);
     let who_can = paths::with_query(WHO_CAN.path, [("target", repository.name.as_str())]);
     let who_can = (WHO_CAN.is_offered)(&visit.actor).then(|| parts::button("Who can reach it?", who_can));

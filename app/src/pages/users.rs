@@ -90,7 +90,7 @@ fn frame(visit: &Visit, summary: &UserSummary, content: impl IntoAny) -> Reply {
     let tabs = [
         Some(Tab::new("Access", paths::user(&user.name), None)),
         Some(Tab::new("Groups", below("groups"), groups.as_ref().map(Vec::len))),
-        Some(Tab::new("Direct policies", below("policies"), None)),
+        visit.actor.has_policies().then(|| Tab::new("Direct policies", below("policies"), None)),
         keys.map(|count| Tab::new("Access keys", below("keys"), Some(count))),
         audit::tab(visit, &paths::user(&user.name)),
     ];
@@ -160,8 +160,8 @@ pub async fn groups(visit: &Visit) -> Result<Reply> {
     let listing = Listing {
         noun: "groups",
         icon: LuUsers,
-        columns: &[groups::COLUMNS, &["Expires"]].concat(),
-        purpose: "A user holds the level and the policies of each group that they are in.",
+        columns: &[groups::columns(visit), &["Expires"]].concat(),
+        purpose: "A user holds all that their groups give.",
         action: actor.may_ever("auth:AddGroupMember").then(|| add_button("Add to groups", add)),
     };
     let rows = actor.list_groups_of(name, &visit.list_query())?.map(|group| {

@@ -90,6 +90,26 @@ impl<'a> Field<'a> {
         self.around(control.into_any())
     }
 
+    pub fn file(self, is_required: bool) -> AnyView {
+        let control = view! {
+            <input id=self.id() name=self.name.clone() type="file" required=is_required aria-describedby=self.described_by() aria-invalid=self.invalid() />
+        };
+        self.around(control.into_any())
+    }
+
+    pub fn checkbox(self) -> AnyView {
+        view! {
+            <div class="field" data-field=self.name.clone()>
+                <label class="choice">
+                    <input type="checkbox" name=self.name.clone() checked=!self.value().is_empty() aria-describedby=self.described_by() />
+                    <strong>{self.label.clone()}</strong>
+                </label>
+                {self.remarks()}
+            </div>
+        }
+        .into_any()
+    }
+
     pub fn lines(self) -> AnyView {
         let control = self.textarea(self.id(), &self.value());
         self.around(control)

@@ -2,8 +2,8 @@
 
 use icondata_core::Icon;
 use icondata_lu::{
-    LuCircleHelp, LuCircleUser, LuDatabase, LuGrid3x3, LuHistory, LuLayoutDashboard, LuPlug, LuScrollText, LuShield,
-    LuUser, LuUsers,
+    LuArrowDownUp, LuCircleHelp, LuCircleUser, LuDatabase, LuGrid3x3, LuHistory, LuLayoutDashboard, LuPlug,
+    LuScrollText, LuShield, LuUser, LuUsers,
 };
 use weir_service::{Actor, Error, Refusal, Result, needs};
 
@@ -37,6 +37,9 @@ impl Section {
 
     /// Refuses an empty form to someone who could never send it. The service checks the name that they choose.
     pub fn check_creation(&self, actor: &Actor) -> Result<()> {
+        if self.path == POLICIES.path && !actor.has_policies() {
+            return actor.check(&needs::list_policies());
+        }
         match &self.creation {
             Some(creation) if !actor.may_ever(creation.action) => Err(Error::Refused(Refusal {
                 action: creation.action.into(),
@@ -152,10 +155,18 @@ pub static CONNECT: Section = Section {
     }),
 };
 
+pub static TRANSFER: Section = Section {
+    title: "Import and export",
+    path: "/transfer",
+    icon: LuArrowDownUp,
+    is_offered: |actor| actor.check_transfer().is_ok(),
+    creation: None,
+};
+
 pub static ACCOUNT: Section =
     Section { title: "My account", path: "/account", icon: LuCircleUser, is_offered: |_| true, creation: None };
 
-pub static SECTIONS: [&Section; 12] = [
+pub static SECTIONS: [&Section; 13] = [
     &OVERVIEW,
     &USERS,
     &GROUPS,
@@ -167,6 +178,7 @@ pub static SECTIONS: [&Section; 12] = [
     &WHO_CAN,
     &AUDIT,
     &CONNECT,
+    &TRANSFER,
     &ACCOUNT,
 ];
 

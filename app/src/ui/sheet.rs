@@ -52,6 +52,7 @@ pub struct Sheet<'a> {
     obstacle: Option<String>,
     /// Whether closing it would drop input.
     holds_input: bool,
+    has_upload: bool,
 }
 
 impl<'a> Sheet<'a> {
@@ -66,6 +67,7 @@ impl<'a> Sheet<'a> {
             confirmation: None,
             obstacle: None,
             holds_input: layout == Layout::Panel,
+            has_upload: false,
         }
     }
 
@@ -100,6 +102,10 @@ impl<'a> Sheet<'a> {
             }
             Err(other) => Err(other),
         }
+    }
+
+    pub fn with_upload(self) -> Self {
+        Self { has_upload: true, ..self }
     }
 
     /// For the review of a form that stays on the page below.
@@ -148,8 +154,9 @@ impl<'a> Sheet<'a> {
         }
         let (request, layout, title, holds_input) = (self.request, self.layout, self.title.clone(), self.holds_input);
         let cancel = view! { <a class="button quiet" href=self.back.clone() data-dismiss="true">"Cancel"</a> };
+        let encoding = self.has_upload.then_some("multipart/form-data");
         let body = view! {
-            <form class="sheet" method="post" action=request.here() data-guard=holds_input.then(|| guard(request))>
+            <form class="sheet" method="post" enctype=encoding action=request.here() data-guard=holds_input.then(|| guard(request))>
                 {self.frame(form_error(request), (cancel, buttons).into_any())}
             </form>
         };

@@ -4,26 +4,27 @@ use std::sync::Arc;
 
 use axum::{
     Extension, Json, Router,
-    body::to_bytes,
     extract::{self, FromRequestParts, RawPathParams, State},
     http::{
         Method, StatusCode,
         header::{CONTENT_DISPOSITION, CONTENT_TYPE, HOST, SET_COOKIE, USER_AGENT},
+        request::Parts,
     },
     response::{Html, IntoResponse, Redirect, Response},
     routing::any,
 };
 use tower_sessions::Session;
-use weir_service::{Actor, Client, Error, Result, Service};
+use weir_service::{Actor, Client, Error, Result, Service, formats::MAX_UPLOAD_BYTES};
 
 use super::{
-    Fields, Page, Reply, Request, Site, Theme, Visit, cookies, paths,
+    Fields, Page, Reply, Request, Site, Theme, Visit, body, cookies, paths,
     routes::{Access, Handlers, routes},
 };
-use crate::{pages::errors, ui::shell};
+use crate::{
+    pages::{errors, transfer},
+    ui::shell,
+};
 
-/// Room for the largest policy with every byte escaped.
-const MAX_FORM_BYTES: usize = 1024 * 1024;
 const SESSION_ID: &str = "session";
 const NOTICE: &str = "notice";
 
@@ -52,10 +53,22 @@ async fn respond(
     session: Session,
     http: extract::Request,
 ) -> Response {
-    let (request, is_readable) = read(console, address, http).await;
+    let (mut parts, body) = http.into_parts();
+    let mut request = read(console, address, &mut parts).await;
     let actor = match find_actor(&request, &session).await {
         Ok(actor) => actor,
         Err(error) => return finish(&request, None, &session, Err(error)).await,
+    };
+    let is_readable = match parts.method {
+        Method::GET | Method::HEAD => Ok(()),
+        Method::POST => {
+            let form =
+                body::read(extract::Request::from_parts(parts, body), form_limit(&request, actor.as_ref())).await;
+            // Someone whose session has ended needs to hear that, whatever they sent.
+            let is_signed_out = actor.is_none() && matches!(access, Some(Access::SignedIn(_)));
+            form.map(|form| request.form = form).or_else(|status| if is_signed_out { Ok(()) } else { Err(status) })
+        }
+        _ => Err(StatusCode::METHOD_NOT_ALLOWED),
     };
     let (Ok(()), Some(access)) = (is_readable, access) else {
         let status = is_readable.err().unwrap_or(StatusCode::NOT_FOUND);
@@ -71,22 +84,18 @@ async fn respond(
     }
 }
 
-async fn read(
-    Console { service, site }: Console,
-    address: std::net::IpAddr,
-    http: extract::Request,
-) -> (Request, Result<(), StatusCode>) {
-    let (mut parts, body) = http.into_parts();
-    let params = RawPathParams::from_request_parts(&mut parts, &()).await;
-    let body = to_bytes(body, MAX_FORM_BYTES).await;
-    let is_readable = match parts.method {
-        Method::GET | Method::HEAD | Method::POST if body.is_ok() => Ok(()),
-        Method::GET | Method::HEAD | Method::POST => Err(StatusCode::PAYLOAD_TOO_LARGE),
-        _ => Err(StatusCode::METHOD_NOT_ALLOWED),
-    };
+fn form_limit(request: &Request, actor: Option<&Actor>) -> usize {
+    match actor {
+        Some(actor) if request.path == transfer::IMPORT && actor.check_transfer().is_ok() => MAX_UPLOAD_BYTES,
+        Some(_) => body::MAX_FORM_BYTES,
+        None => body::MAX_STRANGERS_FORM_BYTES,
+    }
+}
+
+async fn read(Console { service, site }: Console, address: std::net::IpAddr, parts: &mut Parts) -> Request {
+    let params = RawPathParams::from_request_parts(parts, &()).await;
     let header = |name| parts.headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default();
-    let is_submitted = parts.method == Method::POST;
-    let request = Request {
+    Request {
         client: Client {
             address,
             user_agent: header(USER_AGENT).to_owned(),
@@ -97,14 +106,13 @@ async fn read(
         path: parts.uri.path().to_owned(),
         params: params.iter().flatten().map(|(name, value)| (name.to_owned(), value.to_owned())).collect(),
         query: Fields::parse(parts.uri.query().unwrap_or_default().as_bytes()),
-        form: body.ok().filter(|_| is_submitted).map(|body| Fields::parse(&body)).unwrap_or_default(),
-        is_submitted,
+        form: Fields::default(),
+        is_submitted: parts.method == Method::POST,
         error: Default::default(),
         is_error_shown: Default::default(),
         service,
         site,
-    };
-    (request, is_readable)
+    }
 }
 
 async fn find_actor(request: &Request, session: &Session) -> Result<Option<Actor>> {
@@ -216,7 +224,7 @@ pub fn status_of(error: &Error) -> StatusCode {
         Error::NotFound { .. } => StatusCode::NOT_FOUND,
         Error::Taken { .. } | Error::LockOut | Error::StalePolicy(_) | Error::Conflict(_) => StatusCode::CONFLICT,
         Error::Throttled { .. } => StatusCode::TOO_MANY_REQUESTS,
-        Error::Busy | Error::Storage(_) => StatusCode::SERVICE_UNAVAILABLE,
+        Error::Busy | Error::Storage(_) | Error::KeyRotated | Error::Stale => StatusCode::SERVICE_UNAVAILABLE,
         Error::Internal(_) => StatusCode::INTERNAL_SERVER_ERROR,
     }
 }

@@ -1,5 +1,6 @@
 //! From an HTTP request to a page, and back.
 
+pub(crate) mod body;
 mod cookies;
 mod dispatch;
 mod fields;

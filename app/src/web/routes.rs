@@ -8,7 +8,7 @@ use super::{Reply, Request, Visit};
 use crate::pages::{
     account, acl, attachments, audit, connect, entry, grants, groups, history, home, key_forms, matrix, memberships,
     overview, policies, policy_forms, repositories, resources, role_forms, roles, service_accounts, suggest, systems,
-    user_forms, users, who_can, why,
+    transfer, user_forms, users, who_can, why,
 };
 
 type Handler<T> = for<'a> fn(&'a T) -> Pin<Box<dyn Future<Output = Result<Reply>> + Send + 'a>>;
@@ -163,6 +163,11 @@ pub fn routes() -> Vec<Route> {
             "/new/repository" GET repositories::add_form, POST repositories::add,
             "/repositories/{name}" GET repositories::show,
             "/repositories/{name}/forget" GET repositories::forget_form, POST repositories::forget,
+
+            "/transfer" GET transfer::show,
+            "/transfer/export" GET transfer::export,
+            "/transfer/import" GET transfer::import_form, POST transfer::import,
+            "/transfer/migrate" GET transfer::migrate_form, POST transfer::migrate,
 
             "/connect" GET connect::lakefs,
             "/connect/decisions" GET connect::decisions,

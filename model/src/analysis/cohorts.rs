@@ -52,7 +52,7 @@ pub fn touched<'a>(
             Change::PutPolicy(policy) => policies.insert(&policy.name),
             Change::RemovePolicy(policy) => policies.insert(policy),
             Change::SetMemberExpiry { user, .. } => users.insert(user),
-            Change::SetRepository { .. } | Change::SetResource { .. } => continue,
+            Change::SetRepository { .. } | Change::SetResource { .. } | Change::SetMode(_) => continue,
             Change::SetSystem { .. }
             | Change::PutRole(_)
             | Change::RemoveRole(_)

@@ -45,6 +45,11 @@ pub fn compare_documents(old: &[Statement], new: &[Statement], budget: &mut Budg
     Ok(Comparison { gained: possible_gains(&old, &new, budget)?, lost: possible_gains(&new, &old, budget)? })
 }
 
+/// What `old` by itself allows any holder, and `new` does not.
+pub fn losses(old: &[&Statement], new: &[&Statement], budget: &mut Budget) -> Result<Vec<Difference>, CannotTell> {
+    for_any_of(&telling_names(&[old, new].concat()), &Question::new(old, new, &[], budget)?, budget)
+}
+
 fn possible_gains(old: &[&Statement], new: &[&Statement], budget: &mut Budget) -> Result<Vec<Difference>, CannotTell> {
     let names = telling_names(&[old, new].concat());
     let other_policy = allow_everything();

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{Directory, Name, directory::Change};
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Impact {
     /// Those that concern the most people come first.

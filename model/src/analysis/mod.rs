@@ -34,7 +34,7 @@ mod who_can;
 
 pub use budget::{Budget, CannotTell};
 pub(crate) use cohorts::affected;
-pub use compare::{Comparison, compare, compare_documents};
+pub use compare::{Comparison, compare, compare_documents, losses};
 pub use dead::{DeadStatement, dead_statements};
 pub use difference::{Difference, Example};
 pub use explain::{Explanation, Verdict, explain};

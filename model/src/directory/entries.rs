@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
-use crate::{Acl, Name, Statement, Timestamp, arn, paging::Search, roles::Resource};
+use crate::{Acl, Level, Name, Scope, Statement, Timestamp, arn, paging::Search, roles::Resource};
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 pub struct User {
@@ -40,6 +40,39 @@ pub struct Group {
     /// One of the four groups named after a level, whose permission cannot be changed.
     pub fixed: bool,
     pub created_at: Timestamp,
+}
+
+impl Group {
+    /// The built-in group that is named after `level`, and holds it on everything.
+    pub fn fixed(level: Level, created_at: Timestamp) -> Option<Self> {
+        let (name, acl) = (Name::new(level.name()).ok()?, Acl::new(level, Scope::All).ok()?);
+        Some(Self { name, description: level.description().to_owned(), acl: Some(acl), fixed: true, created_at })
+    }
+}
+
+/// How access to lakeFS is given.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(rename_all = "lowercase")]
+pub enum Mode {
+    /// By levels and by policies.
+    #[default]
+    Rbac,
+    /// By levels alone.
+    Simplified,
+}
+
+impl Mode {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Rbac => "rbac",
+            Self::Simplified => "simplified",
+        }
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        [Self::Rbac, Self::Simplified].into_iter().find(|mode| mode.name() == name)
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]

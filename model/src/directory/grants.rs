@@ -38,6 +38,10 @@ impl Grants {
         self.by_id.get(id).map(|expanded| &expanded.grant)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.by_id.is_empty()
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &Arc<Grant>> {
         self.by_id.values().map(|expanded| &expanded.grant)
     }
@@ -56,6 +60,18 @@ impl Grants {
 
     pub fn to_everyone(&self) -> impl Iterator<Item = &Arc<Grant>> {
         self.each(&self.to_everyone)
+    }
+
+    pub fn to_holder(&self, holder: &Grantee) -> Vec<&Arc<Grant>> {
+        match holder {
+            Grantee::User(user) => self.to_user(user).collect(),
+            Grantee::Group(group) => self.to_group(group).collect(),
+            Grantee::Everyone => self.to_everyone().collect(),
+        }
+    }
+
+    pub fn find(&self, holder: &Grantee, role: &str, scope: &Resource) -> Option<&Arc<Grant>> {
+        self.to_holder(holder).into_iter().find(|grant| grant.role.as_str() == role && grant.scope == *scope)
     }
 
     pub fn of_role<'a>(&'a self, role: &str) -> impl Iterator<Item = &'a Arc<Grant>> + use<'a> {
@@ -98,7 +114,7 @@ impl Grants {
     }
 
     pub(super) fn put_role(&mut self, role: &Arc<Role>) {
-        self.roles.0.put(&role.id, role.clone());
+        self.roles.0.put(&role.id, role.clone(), &[]);
         if self.by_id.is_empty() {
             return;
         }

@@ -2,12 +2,16 @@
 
 use std::sync::{Arc, LazyLock};
 
-use imbl::OrdSet;
+use smallvec::SmallVec;
 
-use super::Directory;
+use super::{Directory, paths::UserPaths};
 use crate::{
-    Decision, Effect, Holding, Name, Request, Source, Statement, catalog, evaluate, policy::StatementDraft, reach,
+    Decision, Effect, Holding, Name, Request, Source, Statement, catalog,
+    evaluate::{Parsed, evaluate_parsed},
+    policy::StatementDraft,
+    reach,
     roles::Grant,
+    screen::Screen,
 };
 
 /// Allows every action of every system.
@@ -21,38 +25,50 @@ static EVERYTHING: LazyLock<Vec<Statement>> = LazyLock::new(|| {
 impl Directory {
     /// Everything `user` holds, directly and through groups. A policy that arrives by two paths appears twice.
     pub fn holdings<'a>(&'a self, user: &str) -> impl Iterator<Item = Holding<'a>> + use<'a> {
-        let (is_root, found) = (self.is_root(user), self.users.get(user));
-        let root =
-            found.filter(|_| is_root).map(|_| Holding { group: None, source: Source::Root, statements: &EVERYTHING });
+        let mut held = Vec::new();
+        if let Some(paths) = self.paths.user(user) {
+            self.gather(user, paths, None, |holding| held.push(holding));
+        }
+        held.into_iter()
+    }
+
+    /// With a `request`, it may leave out what cannot match it.
+    fn gather<'a>(
+        &'a self,
+        name: &str,
+        paths: &'a UserPaths,
+        request: Option<Screen>,
+        mut keep: impl FnMut(Holding<'a>),
+    ) {
         // Nothing else counts for a root user, so that no deny does.
-        let others = found.filter(|_| !is_root).into_iter().flat_map(move |user| {
-            let grants = self.grants.to_user(&user.name).chain(self.grants.to_everyone());
-            let own = self.attached(self.user_policies.by_left.get(&user.name), None).chain(self.granted(grants, None));
-            let all = own.chain(self.groups_of(&user.name).iter().flat_map(|group| self.holdings_of_group(group)));
-            all.filter(move |holding| !matches!(holding.source, Source::Grant(grant) if !self.reaches(grant, user)))
-        });
-        root.into_iter().chain(others)
+        if self.is_root(name) {
+            return keep(Holding { group: None, source: Source::Root, statements: &EVERYTHING });
+        }
+        let reaches = |grant: &&Arc<Grant>| self.reaches(grant, &paths.user);
+        // Even an empty walk through a tree costs as much as the rest of a decision.
+        let (own, has_grants) = (self.user_policies.by_left.get(name), !self.grants.is_empty());
+        if !own.is_empty() {
+            for policy in own.iter().filter_map(|name| self.policies.get(name)) {
+                keep(Holding { group: None, source: Source::Policy(&policy.name), statements: &policy.statements });
+            }
+        }
+        if has_grants {
+            let grants = self.grants.to_user(name).chain(self.grants.to_everyone());
+            self.granted(grants.filter(reaches), None).for_each(&mut keep);
+        }
+        for paths in self.paths.groups_of(paths) {
+            paths.holdings(request).for_each(&mut keep);
+            if has_grants {
+                let group = &paths.group.name;
+                self.granted(self.grants.to_group(group).filter(reaches), Some(group)).for_each(&mut keep);
+            }
+        }
     }
 
     /// What membership of a group gives.
     pub fn holdings_of_group<'a>(&'a self, name: &'a Name) -> impl Iterator<Item = Holding<'a>> {
-        let (group, acl) = (Some(name), self.groups.get(name).and_then(|group| group.acl.as_ref()));
-        let acl = acl.map(|acl| Holding { group, source: Source::Acl(acl), statements: acl.statements() });
-        let policies = self.attached(self.group_policies.by_left.get(name), group);
-        acl.into_iter().chain(policies).chain(self.granted(self.grants.to_group(name), group))
-    }
-
-    fn attached<'a>(
-        &'a self,
-        policies: &'a OrdSet<Name>,
-        group: Option<&'a Name>,
-    ) -> impl Iterator<Item = Holding<'a>> {
-        let policies = policies.iter().filter_map(|name| self.policies.get(name));
-        policies.map(move |policy| Holding {
-            group,
-            source: Source::Policy(&policy.name),
-            statements: &policy.statements,
-        })
+        let own = self.paths.group(name).into_iter().flat_map(|paths| paths.holdings(None));
+        own.chain(self.granted(self.grants.to_group(name), Some(name)))
     }
 
     fn granted<'a>(
@@ -73,11 +89,13 @@ impl Directory {
     }
 
     pub fn decide(&self, user: &str, request: &Request) -> Decision<'_> {
-        match self.enabled_user(user) {
-            Some(_) if self.is_switched_off(request.action) => Decision::SystemOff,
-            Some(user) => evaluate(&user.name, self.holdings(&user.name), request),
-            None => Decision::NoSuchUser,
+        let Some(paths) = self.paths.user(user).filter(|paths| paths.is_enabled) else { return Decision::NoSuchUser };
+        if self.is_switched_off(request.action) {
+            return Decision::SystemOff;
         }
+        let (request, mut held) = (Parsed::new(request), SmallVec::<[Holding; 4]>::new());
+        self.gather(user, paths, Some(request.screen), |holding| held.push(holding));
+        evaluate_parsed(&paths.user.name, held.iter().copied(), &request)
     }
 
     /// Whether `action` belongs to a system that is off, in which nobody may do anything.

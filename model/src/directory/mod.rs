@@ -5,15 +5,17 @@ mod expiry;
 mod grants;
 mod holdings;
 mod organizations;
+mod paths;
 mod registry;
 mod relation;
 
 use std::sync::Arc;
 
-pub use entries::{Group, Holder, Policy, ServiceAccount, User};
+pub use entries::{Group, Holder, Mode, Policy, ServiceAccount, User};
 use expiry::{Expiries, Link};
 pub use grants::Grants;
 use imbl::{OrdMap, OrdSet};
+use paths::Paths;
 pub use registry::Registry;
 use relation::Relation;
 
@@ -38,6 +40,9 @@ pub struct Directory {
     grants: Grants,
     expiries: Expiries,
     roots: OrdSet<Name>,
+    mode: Mode,
+    /// Follows from the rest.
+    paths: Paths,
 }
 
 /// One step of a write. Removing something also removes every link to it.
@@ -81,12 +86,24 @@ pub enum Change {
     RemoveRole(Name),
     PutGrant(Arc<Grant>),
     RemoveGrant(Arc<str>),
+    SetMode(Mode),
+}
+
+impl Change {
+    /// The steps that make `user` a member of `group`, perhaps for a time.
+    pub fn join(group: &Name, user: &Name, expires_at: Option<Timestamp>) -> impl Iterator<Item = Self> + use<> {
+        let expiry = expires_at.map(|_| Self::SetMemberExpiry { group: group.clone(), user: user.clone(), expires_at });
+        [Self::SetMember { group: group.clone(), user: user.clone(), present: true }].into_iter().chain(expiry)
+    }
 }
 
 impl Directory {
     pub fn apply(&mut self, change: &Change) {
         match change {
-            Change::PutUser(user) => self.users.put(&user.name, user.clone()),
+            Change::PutUser(user) => {
+                self.users.put(&user.name, user.clone(), &[&user.display_name, &user.email]);
+                self.paths.put_user(user);
+            }
             Change::RemoveUser(name) => {
                 self.users.remove(name);
                 for group in &self.groups_of(name).clone() {
@@ -94,9 +111,11 @@ impl Directory {
                 }
                 self.remove_grants(self.grants.to_user(name).cloned().collect());
                 self.user_policies.remove_left(name);
+                self.paths.remove_user(name);
             }
             Change::PutGroup(group) => {
-                self.groups.put(&group.name, group.clone());
+                self.groups.put(&group.name, group.clone(), &[]);
+                self.lay_paths_of(&group.name);
                 self.group_scopes.remove_left(&group.name);
                 for repository in group.acl.iter().flat_map(|acl| acl.scope().named()) {
                     self.group_scopes.set(&group.name, repository, true);
@@ -110,10 +129,15 @@ impl Directory {
                 self.remove_grants(self.grants.to_group(name).cloned().collect());
                 self.group_policies.remove_left(name);
                 self.group_scopes.remove_left(name);
+                self.paths.remove_group(name);
             }
-            Change::PutPolicy(policy) => self.policies.put(&policy.name, policy.clone()),
+            Change::PutPolicy(policy) => {
+                self.policies.put(&policy.name, policy.clone(), &[]);
+                self.groups_holding(&policy.name).clone().iter().for_each(|group| self.lay_paths_of(group));
+            }
             Change::RemovePolicy(name) => {
                 self.policies.remove(name);
+                self.groups_holding(name).clone().iter().for_each(|group| self.lay_paths_of(group));
                 self.user_policies.remove_right(name);
                 self.group_policies.remove_right(name);
             }
@@ -136,14 +160,29 @@ impl Directory {
             Change::RemoveGrant(id) => self.remove_grants(self.grants.get(id).into_iter().cloned().collect()),
             Change::SetAttached { holder, policy, present } => match holder {
                 Holder::User(user) => self.user_policies.set(user, policy, *present),
-                Holder::Group(group) => self.group_policies.set(group, policy, *present),
+                Holder::Group(group) => {
+                    self.group_policies.set(group, policy, *present);
+                    self.lay_paths_of(group);
+                }
             },
+            Change::SetMode(mode) => self.mode = *mode,
             Change::SetRepository { name, present: true } => _ = self.known_repositories.insert(name.clone()),
             Change::SetRepository { name, present: false } => _ = self.known_repositories.remove(name),
         }
     }
 
+    fn lay_paths_of(&mut self, name: &str) {
+        if let Some(group) = self.groups.get(name) {
+            let policies = self.group_policies.by_left.get(name).iter().filter_map(|name| self.policies.get(name));
+            self.paths.put_group(group, policies);
+        }
+    }
+
     fn set_member(&mut self, group: &Name, user: &Name, present: bool) {
+        self.paths.set_member(group, user, present);
+        // Sharing the entries' own names saves memory.
+        let group = self.paths.group(group).map_or(group, |paths| &paths.group.name);
+        let user = self.paths.user(user).map_or(user, |paths| &paths.user.name);
         self.group_members.set(group, user, present);
         self.expiries.set(Link::Member { group: group.clone(), user: user.clone() }, None);
     }
@@ -166,6 +205,10 @@ impl Directory {
 
     pub fn roots(&self) -> impl Iterator<Item = &Name> {
         self.roots.iter().filter(|name| self.users.get(name).is_some())
+    }
+
+    pub fn mode(&self) -> Mode {
+        self.mode
     }
 
     pub fn is_on(&self, system: &str) -> bool {
@@ -236,6 +279,11 @@ impl Directory {
     }
 
     pub fn enabled_user(&self, name: &str) -> Option<&Arc<User>> {
-        self.users.get(name).filter(|user| !user.disabled)
+        self.paths.user(name).filter(|paths| paths.is_enabled).map(|paths| &paths.user)
+    }
+
+    /// Quicker than looking in [`Self::users`].
+    pub fn user(&self, name: &str) -> Option<&Arc<User>> {
+        self.paths.user(name).map(|paths| &paths.user)
     }
 }

@@ -35,7 +35,7 @@ impl Directory {
                     | Change::SetMember { present: false, .. }
             )
         };
-        if !changes.iter().any(can_strand) || self.grants.iter().next().is_none() {
+        if !changes.iter().any(can_strand) || self.grants.is_empty() {
             return Vec::new();
         }
         let removed = changes.iter().flat_map(|change| match change {

@@ -8,7 +8,7 @@ use serde::{
 };
 
 use super::{Effect, PolicyError};
-use crate::words;
+use crate::json::{self, UniqueKeys};
 
 pub const MAX_DOCUMENT_BYTES: usize = 256 * 1024;
 
@@ -17,36 +17,72 @@ pub type Conditions = BTreeMap<String, BTreeMap<String, Vec<String>>>;
 
 /// A statement as it was written, not yet checked.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a statement with “effect”, “action” and “resource”")]
+#[serde(from = "Spelled")]
 pub struct StatementDraft {
     pub effect: Effect,
-    #[serde(deserialize_with = "one_or_many")]
     pub action: Vec<String>,
-    #[serde(deserialize_with = "resources", serialize_with = "lone_as_text")]
+    #[serde(serialize_with = "lone_as_text")]
     pub resource: Vec<String>,
-    #[serde(default, deserialize_with = "conditions", skip_serializing_if = "BTreeMap::is_empty")]
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub condition: Conditions,
 }
 
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "an object with a “statement” list")]
-struct Document<Statements> {
-    statement: Statements,
+/// In lakeFS's spelling or in AWS's.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a statement with “effect”, “action” and “resource”")]
+struct Spelled {
+    #[serde(alias = "Effect")]
+    effect: Effect,
+    #[serde(alias = "Action", deserialize_with = "one_or_many")]
+    action: Vec<String>,
+    #[serde(alias = "Resource", deserialize_with = "resources")]
+    resource: Vec<String>,
+    #[serde(alias = "Condition", default, deserialize_with = "conditions")]
+    condition: Conditions,
+    /// Only a label.
+    #[serde(rename = "Sid")]
+    _label: Option<String>,
+}
+
+impl From<Spelled> for StatementDraft {
+    fn from(Spelled { effect, action, resource, condition, .. }: Spelled) -> Self {
+        Self { effect, action, resource, condition }
+    }
+}
+
+/// A policy as Weir, lakeFS or AWS writes one.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "an object with a “statement” list", bound = "Part: Deserialize<'de>")]
+pub struct Document<Part = StatementDraft> {
+    #[serde(alias = "Statement", deserialize_with = "statements")]
+    pub statement: Vec<Part>,
+    #[serde(alias = "id", alias = "Id")]
+    pub name: Option<String>,
+    pub description: Option<String>,
+    #[serde(rename = "Version")]
+    _version: Option<String>,
+    #[serde(rename = "creation_date")]
+    _created_at: Option<i64>,
 }
 
 pub fn read(text: &str) -> Result<Vec<StatementDraft>, PolicyError> {
+    Ok(read_document(text)?.statement)
+}
+
+pub fn read_document(text: &str) -> Result<Document, PolicyError> {
     if text.len() > MAX_DOCUMENT_BYTES {
         return Err(PolicyError::TooLarge);
     }
-    match serde_json::from_str::<Document<Vec<StatementDraft>>>(without_byte_order_mark(text)) {
-        Ok(document) => Ok(document.statement),
-        Err(error) => Err(syntax_error(&error)),
-    }
+    serde_json::from_str(without_byte_order_mark(text)).map_err(|error| PolicyError::Syntax {
+        line: error.line(),
+        column: error.column().max(1),
+        message: json::fault(&error).replace("unknown variant", "unknown effect"),
+    })
 }
 
 /// The document as people read it. Takes drafts or checked statements.
 pub fn to_text(statements: &[impl Serialize]) -> String {
-    serde_json::to_string_pretty(&Document { statement: statements }).unwrap_or_default()
+    serde_json::to_string_pretty(&BTreeMap::from([("statement", statements)])).unwrap_or_default()
 }
 
 /// The line on which each statement starts.
@@ -56,7 +92,7 @@ pub(super) fn statement_lines(text: &str) -> Vec<usize> {
         let offset = raw.get().as_ptr().addr().saturating_sub(text.as_ptr().addr());
         1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
     };
-    serde_json::from_str::<Document<Vec<_>>>(text)
+    serde_json::from_str::<Document<_>>(text)
         .map(|document| document.statement.into_iter().map(line_of).collect())
         .unwrap_or_default()
 }
@@ -65,15 +101,27 @@ fn without_byte_order_mark(text: &str) -> &str {
     text.strip_prefix('\u{FEFF}').unwrap_or(text)
 }
 
-fn syntax_error(error: &serde_json::Error) -> PolicyError {
-    let (line, column) = (error.line(), error.column());
-    let message = error
-        .to_string()
-        .trim_end_matches(&format!(" at line {line} column {column}"))
-        .replace("EOF while parsing", "the text ends inside")
-        .replace("unknown variant", "unknown effect")
-        .replace("a sequence", "a list");
-    PolicyError::Syntax { line, column: column.max(1), message: words::excerpt(&message) }
+/// AWS lets a lone statement stand without a list.
+fn statements<'de, D: Deserializer<'de>, Part: Deserialize<'de>>(deserializer: D) -> Result<Vec<Part>, D::Error> {
+    struct Statements<Part>(PhantomData<Part>);
+
+    impl<'de, Part: Deserialize<'de>> Visitor<'de> for Statements<Part> {
+        type Value = Vec<Part>;
+
+        fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+            formatter.write_str("a list of statements")
+        }
+
+        fn visit_map<A: MapAccess<'de>>(self, fields: A) -> Result<Self::Value, A::Error> {
+            Ok(vec![Part::deserialize(de::value::MapAccessDeserializer::new(fields))?])
+        }
+
+        fn visit_seq<A: SeqAccess<'de>>(self, items: A) -> Result<Self::Value, A::Error> {
+            Vec::deserialize(de::value::SeqAccessDeserializer::new(items))
+        }
+    }
+
+    deserializer.deserialize_any(Statements(PhantomData))
 }
 
 struct Texts(Vec<String>);
@@ -129,34 +177,4 @@ fn conditions<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Conditions, 
     };
     let plain = |UniqueKeys(keys): UniqueKeys<Texts>| keys.into_iter().map(|(key, texts)| (key, texts.0)).collect();
     Ok(operators.into_iter().map(|(operator, keys)| (operator, plain(keys))).collect())
-}
-
-/// A JSON object in which no key may appear twice.
-struct UniqueKeys<V>(BTreeMap<String, V>);
-
-impl<'de, V: Deserialize<'de>> Deserialize<'de> for UniqueKeys<V> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct Entries<V>(PhantomData<V>);
-
-        impl<'de, V: Deserialize<'de>> Visitor<'de> for Entries<V> {
-            type Value = UniqueKeys<V>;
-
-            fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-                formatter.write_str("an object")
-            }
-
-            fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Self::Value, A::Error> {
-                let mut map = BTreeMap::new();
-                while let Some(key) = entries.next_key::<String>()? {
-                    if map.contains_key(&key) {
-                        return Err(de::Error::custom(format_args!("duplicate field `{key}`")));
-                    }
-                    map.insert(key, entries.next_value()?);
-                }
-                Ok(UniqueKeys(map))
-            }
-        }
-
-        deserializer.deserialize_map(Entries(PhantomData))
-    }
 }

@@ -5,7 +5,7 @@ mod lint;
 mod statement;
 mod summary;
 
-pub use document::{Conditions, MAX_DOCUMENT_BYTES, StatementDraft, read, to_text};
+pub use document::{Conditions, Document, MAX_DOCUMENT_BYTES, StatementDraft, read, read_document, to_text};
 pub use lint::{Finding, Severity, lint, warnings};
 pub use statement::{Effect, MAX_LIST_LENGTH, Statement, StatementError};
 pub(crate) use summary::describe_condition;
@@ -35,7 +35,7 @@ pub fn parse(text: &str) -> Result<Vec<Statement>, PolicyError> {
 pub fn compile(drafts: &[StatementDraft]) -> Result<Vec<Statement>, PolicyError> {
     check_length(drafts)?;
     let check = |(index, draft)| Statement::new(draft).map_err(|error| PolicyError::Statement { index, error });
-    drafts.iter().enumerate().map(check).collect()
+    statement::exactly(drafts.iter().enumerate().map(check)).map(Vec::from)
 }
 
 fn check_length(drafts: &[StatementDraft]) -> Result<(), PolicyError> {

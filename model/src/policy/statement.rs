@@ -8,6 +8,7 @@ use crate::{
     arn::{Arn, ArnError, ResourcePattern},
     catalog,
     condition::{Condition, ConditionError},
+    screen::Screen,
     words,
 };
 
@@ -18,7 +19,9 @@ const MAX_TEXT_BYTES: usize = 2048;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Effect {
+    #[serde(alias = "Allow")]
     Allow,
+    #[serde(alias = "Deny")]
     Deny,
 }
 
@@ -48,6 +51,7 @@ pub struct Statement {
     actions: Box<[Pattern]>,
     resources: Box<[ResourcePattern]>,
     conditions: Box<[Condition]>,
+    screen: Screen,
 }
 
 impl Statement {
@@ -56,11 +60,15 @@ impl Statement {
         check_list("resource", &draft.resource)?;
         let resource =
             |text: &String| ResourcePattern::parse(text).map_err(|error| StatementError::Resource(text.clone(), error));
+        let actions = exactly(draft.action.iter().map(|action| parse_action(action)))?;
+        let resources = exactly(draft.resource.iter().map(resource))?;
+        let screen = Screen::of_patterns(&actions, &resources);
         Ok(Self {
             effect: draft.effect,
-            actions: draft.action.iter().map(|action| parse_action(action)).collect::<Result<_, _>>()?,
-            resources: draft.resource.iter().map(resource).collect::<Result<_, _>>()?,
+            actions,
+            resources,
             conditions: parse_conditions(&draft.condition)?.into(),
+            screen,
         })
     }
 
@@ -104,6 +112,11 @@ impl Statement {
         &self.conditions
     }
 
+    /// A condition can refuse a request that the statement is not about, so one with conditions is always read.
+    pub(crate) fn screen(&self) -> Screen {
+        if self.conditions.is_empty() { self.screen } else { Screen::OPEN }
+    }
+
     pub fn names_action(&self, action: &str) -> bool {
         self.actions.iter().any(|pattern| pattern.matches(action))
     }
@@ -133,6 +146,15 @@ impl Serialize for Statement {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         self.to_draft().serialize(serializer)
     }
+}
+
+/// Collecting results would allocate spare room, and give it back as holes in the heap.
+pub(super) fn exactly<T, E>(results: impl ExactSizeIterator<Item = Result<T, E>>) -> Result<Box<[T]>, E> {
+    let mut items = Vec::with_capacity(results.len());
+    for result in results {
+        items.push(result?);
+    }
+    Ok(items.into())
 }
 
 fn check_list(what: &'static str, texts: &[String]) -> Result<(), StatementError> {

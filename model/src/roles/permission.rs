@@ -23,7 +23,7 @@ const MAX_ALTERNATIVES: usize = 10;
 pub struct Permission {
     pub action: String,
     /// By placeholder, such as `collection`. A name without one is not narrowed.
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    #[serde(default, deserialize_with = "crate::json::unique_keys", skip_serializing_if = "BTreeMap::is_empty")]
     pub filters: BTreeMap<String, String>,
 }
 

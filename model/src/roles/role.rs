@@ -70,7 +70,7 @@ impl Default for Roles {
         static BUILT_IN: LazyLock<Roles> = LazyLock::new(|| {
             let mut registry = Registry::default();
             for role in catalog::systems().iter().flat_map(built_in_roles) {
-                registry.put(&role.id.clone(), Arc::new(role));
+                registry.put(&role.id.clone(), Arc::new(role), &[]);
             }
             Roles(registry)
         });

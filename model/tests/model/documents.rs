@@ -23,9 +23,9 @@ fn broken_json_is_reported_on_its_line() {
 #[test]
 fn what_could_drop_a_restriction_is_an_error() {
     for (fields, reason) in [
-        (r#""effect": "Deny""#, "unknown effect"),
+        (r#""effect": "refuse""#, "unknown effect"),
         (r#""effect": "deny", "effect": "allow""#, "duplicate"),
-        (r#""effect": "allow", "Condition": {}"#, "unknown field"),
+        (r#""effect": "allow", "conditions": {}"#, "unknown field"),
         (r#""effect": "allow", "condition": {"StringLike": {"k": "a"}, "StringLike": {}}"#, "duplicate"),
         (r#""effect": "allow", "condition": {"StringLike": {"k": "a", "k": "*"}}"#, "duplicate"),
         (r#""effect": "allow", "condition": {"ipaddress": {}}"#, "not a condition operator"),
@@ -104,5 +104,27 @@ proptest! {
         resource in "arn:lakefs:(fs|auth|catalog):::(repository/|user/|table/)?([*?/{}é]|\\$\\{user\\}|/object/|.){0,6}",
     ) {
         check_any_text(&document(&[allow("fs:*", &resource)]))?;
+    }
+}
+
+#[test]
+fn a_policy_in_the_spelling_of_aws_means_the_same() {
+    let lone = r#"{"Sid": "One", "Effect": "Deny", "Action": "fs:*", "Resource": ["*"],
+        "Condition": {"NotIpAddress": {"SourceIp": "192.0.2.0/24"}}}"#;
+    let own = r#"{"statement": [{"effect": "deny", "action": ["fs:*"], "resource": "*",
+        "condition": {"NotIpAddress": {"SourceIp": ["192.0.2.0/24"]}}}]}"#;
+    for statement in [lone.to_owned(), format!("[{lone}]")] {
+        let text = format!(r#"{{"Version": "2012-10-17", "Statement": {statement}}}"#);
+        assert_eq!(policy::parse(&text), policy::parse(own));
+        assert!(policy::parse(&text).is_ok());
+        for (old, new, fault) in [
+            ("\"Action\"", "\"NotAction\"", "NotAction"),
+            ("\"Condition\"", "\"Conditon\"", "Conditon"),
+            ("\"Sid\": \"One\"", "\"effect\": \"allow\"", "duplicate field `effect`"),
+            ("\"SourceIp\"", "\"aws:SourceIp\"", "write SourceIp"),
+        ] {
+            let error = policy::parse(&text.replace(old, new)).unwrap_err().to_string();
+            assert!(error.contains(fault), "{error}");
+        }
     }
 }

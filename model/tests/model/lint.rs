@@ -59,7 +59,7 @@ fn statements_that_cannot_mean_what_they_seem_to_get_a_warning() {
         (allow("fs:*", "arn:lakefs:fs:::repo/sales"), "no known kind"),
         (allow("fs:*", &repository("sales ")), "ends with a space"),
         (allow("fs:*", &repository("${username}")), "the only variable"),
-        (when(deny("fs:*", "*"), json!({"NotIpAddress": {"aws:SourceIp": "192.0.2.7"}})), "did you mean SourceIp?"),
+        (when(deny("fs:*", "*"), json!({"NotIpAddress": {"SourceIP": "192.0.2.7"}})), "did you mean SourceIp?"),
     ] {
         let found = warnings(&[statement]);
         assert!(matches!(&found[..], [one] if one.contains(expected)), "{expected}: {found:?}");

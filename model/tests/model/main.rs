@@ -1,6 +1,7 @@
 #![cfg(test)]
 
 mod acl;
+mod directory;
 mod documents;
 mod evaluation;
 mod generators;
@@ -13,4 +14,5 @@ mod patterns;
 mod reach;
 mod reference;
 mod roles;
+mod simplify;
 mod support;

@@ -11,7 +11,7 @@ use axum::{
 use percent_encoding::percent_decode_str;
 use serde::de::DeserializeOwned;
 use weir_model::{Name, directory::Holder, roles::Resource, words::excerpt};
-use weir_service::{Actor, Client, Error, Provider};
+use weir_service::{Actor, Client, Error, Provider, formats::MAX_UPLOAD_BYTES};
 
 use super::{Api, Failure, MAX_BODY_BYTES, Result, Server, authenticate};
 
@@ -102,18 +102,36 @@ impl<T: DeserializeOwned> FromRequest<Server> for Body<T> {
     type Rejection = Failure;
 
     async fn from_request(request: Request, server: &Server) -> Result<Self> {
-        let bytes = Bytes::from_request(request, server).await.map_err(|refusal| match refusal.status() {
-            status @ StatusCode::PAYLOAD_TOO_LARGE => {
-                Failure::new(status, format!("the body can be at most {} KiB", MAX_BODY_BYTES / 1024))
-            }
-            _ => Failure::bad_request("the body did not arrive whole"),
-        })?;
+        let bytes = read_body(request, server, MAX_BODY_BYTES).await?;
         // serde would also fill a struct from a list, by position.
         if !bytes.trim_ascii_start().starts_with(b"{") {
             return Err(Failure::bad_request("the body must be a JSON object"));
         }
         Ok(Self(Json::from_bytes(&bytes).map_err(|refusal| not_valid("body", &refusal.body_text()))?.0))
     }
+}
+
+/// A file to import, with the caller: it is not read for someone who could not use it.
+pub struct Upload(pub Actor, pub Vec<u8>);
+
+impl FromRequest<Server> for Upload {
+    type Rejection = Failure;
+
+    async fn from_request(mut request: Request, server: &Server) -> Result<Self> {
+        let actor: Actor = request.extensions_mut().remove().ok_or(Error::Unauthenticated)?;
+        actor.check_transfer()?;
+        Ok(Self(actor, read_body(request, server, MAX_UPLOAD_BYTES).await?.into()))
+    }
+}
+
+async fn read_body(mut request: Request, server: &Server, limit: usize) -> Result<Bytes> {
+    extract::DefaultBodyLimit::max(limit).apply(&mut request);
+    Bytes::from_request(request, server).await.map_err(|refusal| match refusal.status() {
+        status @ StatusCode::PAYLOAD_TOO_LARGE => {
+            Failure::new(status, format!("the body can be at most {} KiB", limit / 1024))
+        }
+        _ => Failure::bad_request("the body did not arrive whole, or not in time"),
+    })
 }
 
 /// axum's own words, which come before the first colon, speak of Rust types.

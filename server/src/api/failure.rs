@@ -5,7 +5,7 @@ use std::sync::Arc;
 use axum::{
     Extension, Json,
     extract::{Request, State},
-    http::{HeaderName, StatusCode, header},
+    http::{StatusCode, header},
     middleware::Next,
     response::{IntoResponse, Response},
 };
@@ -14,8 +14,6 @@ use serde::Serialize;
 use weir_service::{Error, Refusal};
 
 use super::Api;
-
-const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
 #[derive(Debug)]
 pub enum Failure {
@@ -80,15 +78,12 @@ pub struct ErrorBody {
 }
 
 pub async fn put_in_words(State(api): State<Api>, request: Request, next: Next) -> Response {
-    let request_id = request.headers().get(REQUEST_ID).cloned();
     let mut response = next.run(request).await;
     if let Some(failure) = response.extensions_mut().remove::<Arc<Failure>>() {
         response = respond(api, &failure);
     } else if response.status() == StatusCode::METHOD_NOT_ALLOWED {
         response = respond(api, &Failure::new(StatusCode::METHOD_NOT_ALLOWED, "this route does not take that method"));
     }
-    // AuthZEN asks for this echo, and it helps to trace the other APIs' calls too.
-    response.headers_mut().extend(request_id.map(|id| (REQUEST_ID, id)));
     response
 }
 

@@ -12,7 +12,6 @@ mod route;
 
 use axum::{
     Router,
-    extract::DefaultBodyLimit,
     http::{HeaderMap, StatusCode, header::HOST},
     middleware::from_fn_with_state,
 };
@@ -105,7 +104,6 @@ fn one_api(server: Server) -> Router {
     let routes = server.api.routes().into_iter().fold(Router::new(), add);
     routes
         .fallback(async || Failure::new(StatusCode::NOT_FOUND, "this API has no such route"))
-        .layer(DefaultBodyLimit::max(MAX_BODY_BYTES))
         .layer(from_fn_with_state(server.api, failure::put_in_words))
         .with_state(server)
 }

@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 
 use super::{
     Api, Result, Route,
-    extract::{Body, Caller, Origin, Path, PathHolder, Query, Source},
+    extract::{Body, Caller, Origin, Path, PathHolder, Query, Source, Upload},
     failure::ErrorBody,
     reply::{Created, File},
 };
@@ -60,6 +60,14 @@ impl<T: JsonSchema> Documented for Body<T> {
     }
 }
 
+impl Documented for Upload {
+    fn document(operation: &mut Operation) {
+        let content = json!({"text/plain": {"schema": {"type": "string"}, "example": "user,groups\nann,Viewers\n"}});
+        operation.body =
+            Some(json!({"required": true, "description": "The file as it is, of any format", "content": content}));
+    }
+}
+
 impl<T: JsonSchema> Documented for Json<T> {
     fn document(operation: &mut Operation) {
         operation.answers::<T>("200", "The answer");
@@ -74,7 +82,7 @@ impl<T: JsonSchema> Documented for Created<T> {
 
 impl Documented for File {
     fn document(operation: &mut Operation) {
-        let content = json!({"text/csv": {}, "application/jsonl": {}});
+        let content = json!({"text/csv": {}, "application/jsonl": {}, "application/json": {}});
         operation.responses.insert("200".to_owned(), json!({"description": "The file", "content": content}));
     }
 }

@@ -1,12 +1,15 @@
 //! The commands, one a file.
 
 pub mod audit;
+pub mod backup;
 pub mod check;
 pub mod completions;
 pub mod policy;
 pub mod recover;
+mod report;
 pub mod roles;
 pub mod serve;
+pub mod transfer;
 
 use std::{
     fmt::Display,

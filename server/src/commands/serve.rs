@@ -3,48 +3,40 @@
 use std::{net::SocketAddr, time::Duration};
 
 use anyhow::{Context, Result};
-use axum::serve::ListenerExt;
 use secrecy::ExposeSecret;
-use tokio::{net::TcpListener, time::MissedTickBehavior};
+use tokio::net::TcpListener;
 use weir_app::{Site, paths};
 use weir_service::{Service, Settings};
 
 use super::say;
 use crate::{
-    assets,
+    assets, background,
     cli::Serve,
     demo::Demo,
-    environment, http,
+    environment,
+    http::{self, Connections, Tls},
     store::{self, IfMissing},
 };
 
-const FOLLOW_EVERY: Duration = Duration::from_millis(250);
-const SAVE_ACTIVITY_EVERY: Duration = Duration::from_secs(1);
-const SWEEP_EVERY: Duration = Duration::from_secs(600);
+const LONGEST_CLOSE: Duration = Duration::from_secs(3);
 
 pub async fn run(options: Serve) -> Result<()> {
-    let Serve { listen, store, public, trusted_proxies, lakefs_url, escalation_guard, demo } = options;
-    let listener = TcpListener::bind(listen).await.with_context(|| format!("cannot listen on {listen}"))?;
-    let address = listener.local_addr()?;
-    let origin = public.origin.clone().unwrap_or_else(|| local_origin(address));
+    let tls = options
+        .tls_cert
+        .clone()
+        .zip(options.tls_key.clone())
+        .map(|(certificate, key)| Tls::load(certificate, key))
+        .transpose()?;
+    let listener =
+        TcpListener::bind(options.listen).await.with_context(|| format!("cannot listen on {}", options.listen))?;
+    let (address, scheme) = (listener.local_addr()?, if tls.is_some() { "https" } else { "http" });
+    let origin = options.public.origin.clone().unwrap_or_else(|| local_origin(scheme, address));
 
-    let demo = if demo { Some(Demo::create(escalation_guard).await?) } else { None };
+    let demo = if options.demo { Some(Demo::create(options.escalation_guard).await?) } else { None };
+    demo.iter().for_each(|demo| say(demo.instructions(&origin)));
     let service = match &demo {
-        Some(demo) => {
-            say(demo.instructions(&origin));
-            demo.service.clone()
-        }
-        None => {
-            let settings = store::settings(&store, IfMissing::Create)?;
-            let service = Service::open(Settings { guards_escalation: escalation_guard, ..settings }).await?;
-            set_up(&service, &origin).await?;
-            for absent in store.root_users.0.iter().filter(|name| service.local().access_of(name).is_err()) {
-                tracing::warn!(
-                    "the root user “{absent}” does not exist yet: whoever gets that name holds every permission"
-                );
-            }
-            service
-        }
+        Some(demo) => demo.service.clone(),
+        None => open(&options, &origin).await?,
     };
     if let Some(token) = environment::secret(environment::PROVIDER_TOKEN)? {
         service.configure_provider_token(&token).context(environment::PROVIDER_TOKEN)?;
@@ -52,34 +44,51 @@ pub async fn run(options: Serve) -> Result<()> {
     if assets::SCRIPT.is_none() {
         say("This build has no WebAssembly, so it serves the plain console: no pickers, palette or live checks.");
     }
+    service.catch_up().await?;
+    service.limit_staleness(options.max_staleness);
+
     let site = Site {
         stylesheet: assets::STYLESHEET,
         favicon: assets::FAVICON,
         script: assets::SCRIPT,
-        public_origin: public.origin,
-        lakefs_url,
+        // Links and cookies take their scheme from it.
+        public_origin: options.public.origin.or(tls.as_ref().map(|_| origin)),
+        lakefs_url: options.lakefs_url,
     };
-    let app = http::router(service.clone(), site, trusted_proxies).into_make_service_with_connect_info::<SocketAddr>();
-    // Without this, each small response waits some 40 ms for an acknowledgement.
-    let listener = listener.tap_io(|stream| _ = stream.set_nodelay(true));
-    let serving = axum::serve(listener, app).with_graceful_shutdown(stop_signal()?);
-    say(format!("Weir is listening on http://{address}"));
-
+    let router = http::router(service.clone(), site, options.trusted_proxies, options.client_timeout);
+    let stop = stop_signal(tls.clone())?;
+    say(format!("Weir is listening on {scheme}://{address}"));
     tokio::select! {
-        outcome = serving => outcome?,
-        () = repeat(FOLLOW_EVERY, "follow the store", || service.catch_up()) => {}
-        () = repeat(SAVE_ACTIVITY_EVERY, "record which keys were used", || service.save_activity()) => {}
-        () = repeat(SWEEP_EVERY, "delete what has expired", || service.sweep()) => {}
+        () = Connections { router, tls, client_timeout: options.client_timeout }.serve(listener, stop) => {}
+        () = background::run(&service) => {}
     }
-    Ok(service.close().await?)
+    // All that is left to save is when keys were last used, which is not worth waiting for a database that is away.
+    if !matches!(tokio::time::timeout(LONGEST_CLOSE, service.close()).await, Ok(Ok(()))) {
+        tracing::warn!("stopping without having closed the database");
+    }
+    Ok(())
+}
+
+async fn open(options: &Serve, origin: &str) -> Result<Service> {
+    let settings =
+        Settings { guards_escalation: options.escalation_guard, ..store::settings(&options.store, IfMissing::Create)? };
+    let service = store::open(&options.store, settings).await?;
+    set_up(&service, origin).await?;
+    for absent in options.store.root_users.0.iter().filter(|name| service.local().access_of(name).is_err()) {
+        tracing::warn!("the root user “{absent}” does not exist yet: whoever gets that name holds every permission");
+    }
+    if !service.needs_set_up() && !service.has_administrator() {
+        say("No administrator can sign in. Make one with: weir admin recover NAME");
+    }
+    Ok(service)
 }
 
 /// An address such as 0.0.0.0 can be listened on, but not opened.
-fn local_origin(address: SocketAddr) -> String {
+fn local_origin(scheme: &str, address: SocketAddr) -> String {
     if address.ip().is_unspecified() {
-        format!("http://localhost:{}", address.port())
+        format!("{scheme}://localhost:{}", address.port())
     } else {
-        format!("http://{address}")
+        format!("{scheme}://{address}")
     }
 }
 
@@ -97,33 +106,32 @@ async fn set_up(service: &Service, origin: &str) -> Result<()> {
     Ok(())
 }
 
-/// Logs the first failure of a run of them, and keeps trying.
-async fn repeat<F: Future<Output = weir_service::Result<()>>>(period: Duration, what: &str, task: impl Fn() -> F) {
-    let (mut ticks, mut was_failing) = (tokio::time::interval(period), false);
-    ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
-    loop {
-        ticks.tick().await;
-        let failure = task().await.err();
-        if let Some(error) = failure.as_ref().filter(|_| !was_failing) {
-            tracing::error!(cause = std::error::Error::source(error), "cannot {what}");
-        }
-        was_failing = failure.is_some();
-    }
-}
-
+/// Until then, SIGHUP reads the certificate again.
 #[cfg(unix)]
-fn stop_signal() -> Result<impl Future<Output = ()>> {
+fn stop_signal(tls: Option<Tls>) -> Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
     let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+    let mut hangup = tls.map(|tls| signal(SignalKind::hangup()).map(|signal| (signal, tls))).transpose()?;
+    let reload = async move {
+        while let Some((signal, tls)) = &mut hangup {
+            signal.recv().await;
+            match tls.reload() {
+                Ok(()) => tracing::info!("read the certificate again"),
+                Err(cause) => tracing::error!("keeping the certificate in use: {cause:#}"),
+            }
+        }
+        std::future::pending().await
+    };
     Ok(async move {
         tokio::select! {
             _ = interrupt.recv() => {}
             _ = terminate.recv() => {}
+            () = reload => {}
         }
     })
 }
 
 #[cfg(not(unix))]
-fn stop_signal() -> Result<impl Future<Output = ()>> {
+fn stop_signal(_: Option<Tls>) -> Result<impl Future<Output = ()>> {
     Ok(async { _ = tokio::signal::ctrl_c().await })
 }

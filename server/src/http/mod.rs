@@ -1,9 +1,12 @@
 //! The routes, and the order of the layers around them.
 
 mod address;
+mod connections;
 mod cookie_store;
 mod cross_site;
 mod layers;
+mod metrics;
+mod tls;
 
 use std::{sync::Arc, time::Duration};
 
@@ -14,28 +17,30 @@ use axum::{
     middleware::{from_fn, from_fn_with_state},
     routing::get,
 };
+pub use connections::Connections;
 use cookie_store::CookieStore;
-use tower_http::timeout::RequestBodyTimeoutLayer;
+pub use tls::{Tls, crypto_provider};
 use tower_sessions::{Expiry, SessionManagerLayer, cookie::SameSite};
 use weir_app::Site;
 use weir_service::{SESSION_LIFETIME_SECONDS, Service};
 
 use crate::{api, assets, cli::Networks};
 
-const LONGEST_PAUSE_IN_A_BODY: Duration = Duration::from_secs(30);
-
 /// A layer that is added later runs earlier.
-pub fn router(service: Service, site: Site, trusted_proxies: Networks) -> Router {
+pub fn router(service: Service, site: Site, trusted_proxies: Networks, client_timeout: Duration) -> Router {
+    let metrics = metrics::Metrics::new(service.clone());
     Router::new()
         .route("/healthz", get("ok\n"))
         .route("/readyz", get(readiness).with_state(service.clone()))
+        .route("/metrics", get(metrics::serve).with_state(metrics.clone()))
         .route(assets::ROUTE, get(assets::serve))
         .merge(api::router(&service, site.public_origin.as_deref()))
         .merge(console(service, site))
-        .layer(RequestBodyTimeoutLayer::new(LONGEST_PAUSE_IN_A_BODY))
+        .layer(from_fn_with_state(client_timeout, layers::end_slow_bodies))
         .layer(from_fn(layers::run_changes_to_their_end))
         .layer(from_fn_with_state(Arc::new(trusted_proxies), address::find_caller))
         .layer(from_fn(layers::add_security_headers))
+        .layer(from_fn_with_state(metrics, metrics::count))
         .layer(from_fn(layers::log))
 }
 
@@ -50,9 +55,9 @@ fn console(service: Service, site: Site) -> Router {
     weir_app::router(service, site).layer(sessions).layer(own_origin)
 }
 
-async fn readiness(State(service): State<Service>) -> (StatusCode, &'static str) {
-    match service.catch_up().await {
-        Ok(()) => (StatusCode::OK, "ready\n"),
-        Err(_) => (StatusCode::SERVICE_UNAVAILABLE, "the database does not answer\n"),
+async fn readiness(State(service): State<Service>) -> (StatusCode, String) {
+    match service.check_fresh() {
+        Ok(()) => (StatusCode::OK, "ready\n".to_owned()),
+        Err(cause) => (StatusCode::SERVICE_UNAVAILABLE, format!("{cause}\n")),
     }
 }

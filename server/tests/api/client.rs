@@ -54,7 +54,7 @@ impl World {
     }
 
     fn around(server: Server) -> Self {
-        let http = reqwest::Client::builder().no_proxy().build().unwrap();
+        let http = crate::support::http_client().build().unwrap();
         let credentials = Credentials::Key(ADMIN_KEY_ID.into(), ADMIN_KEY_SECRET.into());
         let lakefs = Client { http, origin: server.url.clone(), prefix: LAKEFS, credentials };
         let provider = lakefs.on(PROVIDER).with(Credentials::Token(PROVIDER_TOKEN.into()));

@@ -43,9 +43,8 @@ fn body_for(route: &str) -> Option<Value> {
     let (method, path) = route.split_once(' ').unwrap();
     let statement = [allow("auth:*", "*")];
     Some(match (method, path.split_once("/v1").map_or("", |(_, rest)| rest)) {
-        ("POST", "/auth/users" | "/auth/groups" | "/auth/policies") => {
-            json!({"id": "another", "username": "another", "name": "another", "statement": statement})
-        }
+        ("POST", "/auth/users" | "/auth/groups") => json!({"id": "another", "username": "another"}),
+        ("POST", "/auth/policies") => json!({"id": "another", "name": "another", "statement": statement}),
         ("PUT", "/auth/policies/{policy}") => json!({"id": THING, "name": THING, "statement": statement}),
         ("POST", "/auth/groups/{group}/acl") => json!({"permission": "Admin"}),
         (_, "/auth/users/{user}/password") => json!({"encryptedPassword": "AAAA"}),
@@ -66,6 +65,7 @@ fn body_for(route: &str) -> Option<Value> {
         (_, "/users/{user}/keys/{key}/rotate") => json!({"overlap_seconds": 600}),
         ("POST", "/policies") => json!({"name": "another", "statement": statement}),
         ("PUT", "/policies/{policy}") => json!({"description": "", "statement": statement}),
+        (_, "/migrate/auth-acl") => json!({"apply": false}),
         (_, "/lint") => json!({"document": "{}"}),
         ("POST", "/repositories" | "/users/{user}/groups" | "/users/{user}/policies")
         | ("POST", "/groups/{group}/members" | "/groups/{group}/policies") => json!({"names": [THING]}),
@@ -156,7 +156,8 @@ impl Fixture {
     }
 
     async fn call(&self, client: &Client, route: &str) -> Reply {
-        send(self.request(client, route, THING).json(&body_for(route))).await
+        let file = route.ends_with("/import").then(|| json!({"weir_export": 1, "users": [{"name": "imported"}]}));
+        send(self.request(client, route, THING).json(&file.or(body_for(route)))).await
     }
 
     fn entitled(&self, route: &str) -> &Client {

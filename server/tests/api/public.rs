@@ -52,7 +52,7 @@ async fn an_invalid_statement_is_refused_on_every_api() {
         (allow("s3:GetObject", "*"), "must belong to one of the services"),
         (allow("fs:*", "repository/sales"), "is not valid"),
         (allow("fs:*", "[not a list]"), "JSON list"),
-        (json!({"effect": "Deny", "action": ["fs:*"], "resource": "*"}), "`allow` or `deny`"),
+        (json!({"effect": "refuse", "action": ["fs:*"], "resource": "*"}), "`refuse`"),
         (misspelt, "unknown field `conditions`"),
     ] {
         world.lakefs.post("/auth/policies", json!({"id": "Bad", "statement": [statement]})).await.fails(400, words);

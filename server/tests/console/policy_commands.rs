@@ -76,9 +76,10 @@ fn a_file_reads_the_same_however_it_was_saved_or_is_refused() {
         );
     }
     let latin_1 = text.chars().map(|character| character as u8).collect();
-    assert_eq!(
-        run(&["policy", "lint"], &[latin_1]),
-        (2, "error: 0 is not UTF-8 text, from line 2 on: save it as UTF-8\n".into())
+    let (status, printed) = run(&["policy", "diff"], &[text.into(), latin_1]);
+    assert!(
+        status == 0 && printed.contains("the same access") && printed.contains("read as windows-1252"),
+        "{printed}"
     );
 }
 

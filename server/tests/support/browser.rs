@@ -2,6 +2,13 @@ use std::{collections::BTreeMap, sync::Mutex};
 
 use reqwest::{Client, Method, RequestBuilder, header::HeaderMap, redirect::Policy};
 
+/// Trusts no certificate and uses no proxy.
+pub fn http_client() -> reqwest::ClientBuilder {
+    #[expect(deprecated, reason = "the provider that the binary is built with")]
+    let _ = tokio_rustls::rustls::crypto::ring::default_provider().install_default();
+    Client::builder().no_proxy().tls_certs_only([])
+}
+
 /// Keeps cookies, names its origin, and follows no redirect.
 pub struct Browser {
     client: Client,
@@ -18,7 +25,7 @@ pub struct Answer {
 
 impl Browser {
     pub fn new(origin: &str) -> Self {
-        let client = Client::builder().redirect(Policy::none()).no_proxy().build().unwrap();
+        let client = http_client().redirect(Policy::none()).build().unwrap();
         Self { client, origin: origin.to_owned(), cookies: Mutex::default() }
     }
 

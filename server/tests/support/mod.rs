@@ -2,9 +2,10 @@
 #![allow(dead_code, unused_imports, reason = "each test binary uses a part of this")]
 
 mod browser;
+pub mod caller;
 #[path = "../../../service/tests/service/database.rs"]
 pub mod database;
 mod server;
 
-pub use browser::{Answer, Browser};
+pub use browser::{Answer, Browser, http_client};
 pub use server::*;

@@ -65,6 +65,18 @@ impl Process {
         fs::read_to_string(self.log_folder.path().join("log")).unwrap()
     }
 
+    pub fn id(&self) -> u32 {
+        self.child.id()
+    }
+
+    pub fn signal(&self, name: &str) {
+        assert!(Command::new("bash").args(["-c", &format!("kill -{name} {}", self.id())]).status().unwrap().success());
+    }
+
+    pub fn wait(&mut self) -> std::process::ExitStatus {
+        self.child.wait().unwrap()
+    }
+
     pub fn browser(&self) -> Browser {
         Browser::new(&self.url)
     }
@@ -82,6 +94,7 @@ pub struct Server {
     pub process: Process,
     pub database: TestDatabase,
     variables: Vec<(String, String)>,
+    _data_folder: TempDir,
 }
 
 impl std::ops::Deref for Server {
@@ -104,11 +117,17 @@ impl Server {
 
     pub async fn start_empty(variables: &[(&str, &str)]) -> Self {
         let database = TestDatabase::new().await;
-        let url = database.url();
-        let store = [("WEIR_DATABASE_URL", url.as_str()), ("WEIR_SECRET_KEY", SECRET_KEY)];
+        let (url, folder) = (database.url(), TempDir::new().unwrap());
+        let data_dir = folder.path().to_str().unwrap();
+        let store = [("WEIR_DATABASE_URL", url.as_str()), ("WEIR_SECRET_KEY", SECRET_KEY), ("WEIR_DATA_DIR", data_dir)];
         let variables: Vec<_> =
             store.iter().chain(variables).map(|(name, value)| (name.to_string(), value.to_string())).collect();
-        Self { process: Process::start(weir(&["serve"]).envs(variables.clone())).unwrap(), database, variables }
+        Self {
+            process: Process::start(weir(&["serve"]).envs(variables.clone())).unwrap(),
+            database,
+            variables,
+            _data_folder: folder,
+        }
     }
 
     /// The binary, set up for the same store.
@@ -145,6 +164,17 @@ impl Server {
         browser.post("/login?with=key", &[("access_key_id", id), ("secret_access_key", secret)]).await.expect(303);
         browser
     }
+}
+
+/// Waits for what another process does in its own time. The limit only keeps a failing test from hanging.
+pub async fn eventually(is_so: impl AsyncFn() -> bool) {
+    for _ in 0..3000 {
+        if is_so().await {
+            return;
+        }
+        tokio::time::sleep(std::time::Duration::from_millis(20)).await;
+    }
+    panic!("it never came to that");
 }
 
 /// The path of the one-time link in what a command printed, or in a page.

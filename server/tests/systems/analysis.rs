@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::{client::*, pachyderm::*};
+use crate::{pachyderm::*, support::caller::*};
 
 #[tokio::test]
 async fn a_grant_is_explained_listed_previewed_and_recorded() {

@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
 
-use crate::client::*;
+use crate::support::caller::*;
 
 const OCEAN: &str = "arn:weir:arraylake:::org/ocean";
 const SST: &str = "arn:weir:arraylake:::org/ocean/repo/sst";

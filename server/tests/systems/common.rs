@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::{client::*, pachyderm::*, support::*};
+use crate::{pachyderm::*, support::caller::*, support::*};
 
 #[tokio::test]
 async fn a_bad_grant_or_role_gets_a_400_that_says_why() {

@@ -3,7 +3,6 @@
 
 mod analysis;
 mod arraylake;
-mod client;
 mod common;
 mod pachyderm;
 #[path = "../support/mod.rs"]

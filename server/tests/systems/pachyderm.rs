@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
 
-use crate::client::*;
+use crate::support::caller::*;
 
 pub const CLUSTER: &str = "arn:weir:pachyderm:::cluster";
 pub const SURVEY: &str = "arn:weir:pachyderm:::cluster/project/survey";

@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
 
-use crate::client::*;
+use crate::support::caller::*;
 
 const ALL: &str = "arn:weir:weaviate:::*";
 

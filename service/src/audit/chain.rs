@@ -3,18 +3,16 @@
 //! An entry's hash covers its fields and the seal before it, and a seal is a keyed hash of an entry's hash. Only the
 //! latest seal is stored, so whoever cuts off the end cannot write the seal that would then have to stand there.
 
-use sea_orm::{
-    ColumnTrait, ConnectionTrait, DatabaseTransaction, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder,
-    QuerySelect, sea_query::Expr,
-};
+use sea_orm::{DatabaseTransaction, EntityTrait, IntoActiveModel, sea_query::Expr};
 
 use crate::{
-    Error, Result, Service,
+    Result, Service,
     secrets::Secrets,
-    store::tables::{audit_log, store},
+    store::{
+        Cursor, Edit, Row, Table, head, save_rows,
+        tables::{audit_log, store},
+    },
 };
-
-const BATCH: u64 = 1000;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Verification {
@@ -39,10 +37,6 @@ fn hash_of(secrets: &Secrets, seal: &str, row: &audit_log::Model) -> String {
     secrets.tag("audit entry", &[seal, &fields.to_string()])
 }
 
-async fn head(connection: &impl ConnectionTrait) -> Result<store::Model> {
-    store::Entity::find().one(connection).await?.ok_or_else(|| Error::internal("the table “store” has lost its row"))
-}
-
 /// Gives `row` its id and its hash.
 pub(super) async fn append(
     transaction: &DatabaseTransaction,
@@ -64,32 +58,50 @@ pub(super) async fn append(
 impl Service {
     /// Checks the log as it is at the start, so it can run beside a server.
     pub async fn verify_audit_log(&self) -> Result<Verification> {
-        let (transaction, secrets) = (self.store.begin_reading().await?, &self.store.secrets);
-        let head = head(&transaction).await?;
-        let (mut entries, mut last_hash) = (0, String::new());
-        loop {
-            let unread = (entries > 0).then(|| audit_log::Column::Id.gt(entries));
-            let rows = audit_log::Entity::find().filter(sea_orm::Condition::all().add_option(unread));
-            let rows = rows.order_by_asc(audit_log::Column::Id).limit(BATCH).all(&transaction).await?;
-            if rows.is_empty() {
+        verify(&self.store.begin_reading().await?, &self.store.secrets, None).await
+    }
+}
+
+/// With `successor`, it chains the entries anew under that key as far as they are intact, so a fault stays in sight.
+pub(crate) async fn verify(
+    transaction: &DatabaseTransaction,
+    secrets: &Secrets,
+    successor: Option<&Secrets>,
+) -> Result<Verification> {
+    let (head, mut cursor) = (head(transaction).await?, Cursor::default());
+    let (mut entries, mut last_hash, mut last_new_hash, mut fault) = (0, String::new(), String::new(), None);
+    while fault.is_none()
+        && let rows = Table::AuditEntry.read(transaction, &mut cursor).await?
+        && !rows.is_empty()
+    {
+        let mut chained = Vec::new();
+        for row in rows {
+            let Row::AuditEntry(mut row) = row else { continue };
+            entries += 1;
+            if row.id > entries {
+                fault = Some(format!("entry {entries} has been removed"));
+            } else if row.hash != hash_of(secrets, &seal_after(secrets, &last_hash), &row) {
+                fault =
+                    Some(format!("entry {} has been edited or put in, or entries just before it were removed", row.id));
+            }
+            if fault.is_some() {
                 break;
             }
-            for row in rows {
-                entries += 1;
-                if row.id > entries {
-                    return Ok(Verification::Broken(format!("entry {entries} has been removed")));
-                }
-                if row.hash != hash_of(secrets, &seal_after(secrets, &last_hash), &row) {
-                    let fault =
-                        format!("entry {} has been edited or put in, or entries just before it were removed", row.id);
-                    return Ok(Verification::Broken(fault));
-                }
-                last_hash = row.hash;
+            last_hash = std::mem::take(&mut row.hash);
+            if let Some(new) = successor {
+                last_new_hash = hash_of(new, &seal_after(new, &last_new_hash), &row);
+                chained.push(Edit::Put(Row::AuditEntry(audit_log::Model { hash: last_new_hash.clone(), ..row })));
             }
         }
-        if head.audit_entries != entries || head.audit_seal != seal_after(secrets, &last_hash) {
-            return Ok(Verification::Broken(format!("the entries after entry {entries} have been removed")));
-        }
-        Ok(Verification::Intact { entries, last_hash })
+        save_rows(transaction, chained).await?;
     }
+    let is_cut = head.audit_entries != entries || head.audit_seal != seal_after(secrets, &last_hash);
+    if let Some(fault) = fault.or(is_cut.then(|| format!("the entries after entry {entries} have been removed"))) {
+        return Ok(Verification::Broken(fault));
+    }
+    if let Some(new) = successor {
+        let seal = Expr::value(seal_after(new, &last_new_hash));
+        store::Entity::update_many().col_expr(store::Column::AuditSeal, seal).exec(transaction).await?;
+    }
+    Ok(Verification::Intact { entries, last_hash })
 }

@@ -12,6 +12,9 @@ use weir_model::{Timestamp, arn::Arn, directory::Change, policy::describe_resour
 
 use crate::{Result, secrets::Secrets, store::tables::audit_log};
 
+/// Past this, an import does not show on the tab of everyone whom it touched.
+const MOST_CONCERNS: usize = 10_000;
+
 /// Who writes, and from where.
 #[derive(Debug, Clone)]
 pub(crate) struct Author {
@@ -79,7 +82,8 @@ impl Entry {
             Change::PutGrant(grant) => vec![concern("role", &grant.role)],
             _ => Vec::new(),
         });
-        let concerns: BTreeSet<_> = linked.chain([concern(self.target_kind, &self.target)]).collect();
+        let concerns: BTreeSet<_> =
+            linked.take(MOST_CONCERNS).chain([concern(self.target_kind, &self.target)]).collect();
         let row = audit_log::Model {
             id: 0,
             at,
@@ -210,6 +214,10 @@ fn summary(action: &str, kind: &str, name: &str, state: Option<&Value>) -> Strin
         "use-link" | "set-password" => format!("Set the password of {name}"),
         "set-up" => format!("Created the first administrator, {name}"),
         "recover" => format!("Recovered {name} as an administrator"),
+        "import" => "Imported a configuration".to_owned(),
+        "migrate" => "Migrated from policies to levels".to_owned(),
+        "restore" => "Restored a backup".to_owned(),
+        "rotate-secret-key" => "Rotated the secret key".to_owned(),
         "sign-in" => "Signed in".to_owned(),
         "sign-out" => "Signed out".to_owned(),
         "end-session" => "Ended a session".to_owned(),

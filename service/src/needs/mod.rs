@@ -15,7 +15,13 @@ pub struct Needs {
 }
 
 impl Needs {
-    fn and(mut self, other: Self) -> Self {
+    /// A group's level is checked as a policy too, and is not meant here.
+    pub(crate) fn concerns_policies(&self) -> bool {
+        let is_level = |resource: &str| resource.starts_with(&arn::policy(POLICY_PREFIX));
+        self.all.iter().any(|(action, resource)| is_about_policies(action) && !is_level(resource))
+    }
+
+    pub(crate) fn and(mut self, other: Self) -> Self {
         self.all.extend(other.all);
         self
     }
@@ -24,6 +30,10 @@ impl Needs {
         self.or_any.extend(others);
         self
     }
+}
+
+pub(crate) fn is_about_policies(action: &str) -> bool {
+    action.ends_with("Policy") || action.ends_with("Policies")
 }
 
 pub(crate) fn one(action: &'static str, resource: impl Into<String>) -> Needs {
@@ -97,6 +107,11 @@ pub fn read_audit_log() -> Needs {
 
 pub(crate) fn grant_any_access() -> Needs {
     one("auth:GrantAnyAccess", "*")
+}
+
+/// Turning every group's policies into a level.
+pub fn simplify() -> Needs {
+    manage_systems().and(grant_any_access())
 }
 
 pub fn manage_repositories() -> Needs {

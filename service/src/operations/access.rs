@@ -50,6 +50,9 @@ impl Actor {
 
     /// Whether the caller may perform `action` on anything at all, so that a console can leave out useless buttons.
     pub fn may_ever(&self, action: &str) -> bool {
+        if needs::is_about_policies(action) && !self.has_policies() {
+            return false;
+        }
         let (Ok(view), Some(user)) = (self.read(needs::signed_in()), self.user()) else { return self.user().is_none() };
         weir_model::reach::allows_anywhere(&user.name, view.directory.statements_of(&user.name), action)
     }

@@ -121,7 +121,7 @@ pub(super) async fn replace_password(
     open_session(write, secrets, user, None, client).await
 }
 
-pub(super) async fn end_sessions_and_links(write: &Write<'_>, user: &str) -> Result<()> {
+pub(crate) async fn end_sessions_and_links(write: &Write<'_>, user: &str) -> Result<()> {
     sessions::Entity::delete_many().filter(sessions::Column::UserName.eq(user)).exec(write.transaction()).await?;
     links::Entity::delete_many().filter(links::Column::UserName.eq(user)).exec(write.transaction()).await?;
     Ok(())

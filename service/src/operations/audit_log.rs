@@ -8,7 +8,7 @@ use sea_orm::{
 use weir_model::{Timestamp, paging::MAX_AMOUNT};
 
 use crate::{
-    Actor, AuditEntry, AuditFormat, Error, Refusal, Result,
+    Actor, AuditEntry, AuditFormat, Error, Result,
     actor::View,
     audit::concern,
     needs,
@@ -102,14 +102,6 @@ impl Actor {
 /// Entries name users, groups and policies of every kind, and hold whole policies.
 fn open_log(actor: &Actor) -> Result<View<'_>> {
     let view = actor.read(needs::read_audit_log())?;
-    for (action, things) in [("auth:ReadUser", "user"), ("auth:ReadGroup", "group"), ("auth:ReadPolicy", "policy")] {
-        if !view.allows_everywhere(action) {
-            return Err(Error::Refused(Refusal {
-                action: action.into(),
-                resource: format!("every {things}"),
-                denied: false,
-            }));
-        }
-    }
+    view.require_reading_all()?;
     Ok(view)
 }

@@ -1,5 +1,7 @@
 //! Deciding requests for other services.
 
+use std::sync::atomic::Ordering;
+
 use weir_model::{Context, Request, analysis::Verdict, arn::Arn, operation::Resolved, words::excerpt};
 
 use crate::{Actor, Error, Result, actor::View, needs};
@@ -48,6 +50,8 @@ impl Decider<'_> {
         check_request(request)?;
         let directory = &self.view.directory;
         let verdict = Verdict::of(&directory.decide(user, request), directory, user);
+        let store = self.actor.store();
+        if verdict == Verdict::Allowed { &store.allowed } else { &store.refused }.fetch_add(1, Ordering::Relaxed);
         let (action, resource) = (request.action.to_owned(), request.resource.to_owned());
         Ok(Check { action, resource, verdict, sentence: verdict.sentence(user, request) })
     }

@@ -92,8 +92,7 @@ impl Actor {
         check_holder(directory, &holder, role, &scope)?;
         input::expiry(input.expires_at, write.now)?;
 
-        let before =
-            directory.grants().on(&scope).find(|grant| grant.holder == holder && grant.role == role.id).cloned();
+        let before = directory.grants().find(&holder, &role.id, &scope).cloned();
         let grant = match &before {
             Some(same) if same.expires_at == input.expires_at => return Ok(same.clone()),
             Some(same) => Arc::new(Grant { expires_at: input.expires_at, ..(**same).clone() }),
@@ -121,11 +120,7 @@ impl Actor {
         let (organization, holder) = (parse_organization(organization)?, parse_holder(holder)?);
         let mut write = self.write(needs::manage_grant(&organization, &holder)).await?;
         let grants = write.directory.grants();
-        let held: Vec<_> = match &holder {
-            Grantee::User(user) => grants.to_user(user).collect(),
-            Grantee::Group(group) => grants.to_group(group).collect(),
-            Grantee::Everyone => Vec::new(),
-        };
+        let held = grants.to_holder(&holder);
         let held: Vec<_> = held.into_iter().filter(|grant| grant.scope.is_within(&organization)).cloned().collect();
         if held.is_empty() {
             return Err(Error::invalid(
@@ -163,7 +158,7 @@ fn entry(action: &'static str, holder: &Grantee) -> Entry {
     }
 }
 
-pub(super) fn new_grant(
+pub(crate) fn new_grant(
     holder: Grantee,
     role: Name,
     scope: Resource,
@@ -187,7 +182,7 @@ fn scope_of(GrantInput { role, scope, .. }: &GrantInput) -> Result<Resource> {
     whole.map_or_else(|| parse_resource("scope", scope), Ok)
 }
 
-fn check_holder(directory: &Directory, holder: &Grantee, role: &Role, scope: &Resource) -> Result<()> {
+pub(crate) fn check_holder(directory: &Directory, holder: &Grantee, role: &Role, scope: &Resource) -> Result<()> {
     let refuse = |message: String| Err(Error::invalid("holder", message));
     let is_account = match holder {
         Grantee::User(name) => match directory.users().get(name) {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use sea_orm::{ColumnTrait, DatabaseTransaction, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder, QuerySelect};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 use serde::Serialize;
 use weir_model::{
     Timestamp,
@@ -72,8 +72,8 @@ impl Actor {
     }
 }
 
-pub(crate) async fn add_version(transaction: &DatabaseTransaction, policy: &Policy, author: &Author) -> Result<()> {
-    let row = Model {
+pub(crate) fn version(policy: &Policy, author: &Author) -> Model {
+    Model {
         policy_name: policy.name.to_string(),
         revision: policy.revision,
         at: policy.updated_at,
@@ -81,7 +81,5 @@ pub(crate) async fn add_version(transaction: &DatabaseTransaction, policy: &Poli
         via: author.via.to_owned(),
         description: policy.description.clone(),
         statements: policy::to_text(&policy.statements),
-    };
-    Entity::insert(row.into_active_model()).exec_without_returning(transaction).await?;
-    Ok(())
+    }
 }

@@ -175,7 +175,7 @@ impl Actor {
     }
 }
 
-pub(super) async fn add_key(
+pub(crate) async fn add_key(
     write: &mut Write<'_>,
     secrets: &Secrets,
     user: Name,

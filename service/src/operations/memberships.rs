@@ -90,9 +90,8 @@ impl Actor {
 }
 
 async fn add_member(write: &mut Write<'_>, group: &Name, user: &Name, expires_at: Option<Timestamp>) -> Result<()> {
-    write.apply(Change::SetMember { group: group.clone(), user: user.clone(), present: true }).await?;
-    if expires_at.is_some() {
-        write.apply(Change::SetMemberExpiry { group: group.clone(), user: user.clone(), expires_at }).await?;
+    for change in Change::join(group, user, expires_at) {
+        write.apply(change).await?;
     }
     Ok(())
 }

@@ -48,3 +48,14 @@ pub use set_up::{FirstAdministrator, Recovery};
 pub use users::{Profile, UserFootprint, UserSummary};
 pub use who_can::{Matrix, MatrixRow, Reached, Subject};
 pub use why::Why;
+
+pub(crate) use self::{
+    account::end_sessions_and_links,
+    grants::{check_holder, new_grant},
+    keys::add_key,
+    policies::new_policy,
+    provider::{are_alike, password_owner},
+    roles::{check_role_count, well_formed_role},
+    systems::parse_resource,
+    users::new_principal,
+};

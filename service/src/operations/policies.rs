@@ -9,7 +9,7 @@ use weir_model::{
 };
 
 use super::{GroupSummary, groups};
-use crate::{Actor, Error, Result, actor::View, audit::Entry, input, needs};
+use crate::{Actor, Error, Result, actor::View, audit::Entry, input, needs, store::Write};
 
 #[derive(Debug, Clone)]
 pub struct PolicyInput {
@@ -24,7 +24,7 @@ impl PolicyInput {
         Ok(Self { description: description.to_owned(), statements })
     }
 
-    fn checked(&self) -> Result<(String, Vec<weir_model::Statement>)> {
+    pub(crate) fn checked(&self) -> Result<(String, Vec<weir_model::Statement>)> {
         let statements = policy::compile(&self.statements).map_err(|cause| Error::invalid("document", cause))?;
         // What cannot be opened in the editor could never be changed again.
         if policy::to_text(&statements).len() > policy::MAX_DOCUMENT_BYTES {
@@ -76,6 +76,9 @@ impl Actor {
 
     pub fn list_attached(&self, holder: &Holder, query: &ListQuery) -> Result<Page<Arc<Policy>>> {
         let view = self.read(needs::read_holder(holder))?;
+        if !self.has_policies() {
+            return Err(Error::simplified());
+        }
         view.require_holder(holder)?;
         let page = view.directory.policies_of(holder).page(query, |name, search| search.finds(name));
         Ok(page.filter_map(|name| view.policy(name).ok()))
@@ -83,17 +86,7 @@ impl Actor {
 
     pub async fn create_policy(&self, name: &str, input: &PolicyInput) -> Result<Arc<Policy>> {
         let mut write = self.write(needs::create_policy(name)).await?;
-        if name.starts_with(POLICY_PREFIX) {
-            return Err(Error::invalid(
-                "name",
-                format!("names that start with “{POLICY_PREFIX}” are kept for groups' ACLs"),
-            ));
-        }
-        let name = input::free_name("policy", name, write.directory.policies())?;
-        let (description, statements) = input.checked()?;
-        let (revision, created_at, updated_at) = (write.next_revision(), write.now, write.now);
-        let policy =
-            Arc::new(Policy { name, description, statements, built_in: false, revision, created_at, updated_at });
+        let policy = new_policy(&write, name, input)?;
         write.apply(Change::PutPolicy(policy.clone())).await?;
         write.commit(Entry::new("create", "policy", &policy.name).after(&policy)).await?;
         Ok(policy)
@@ -157,6 +150,19 @@ impl Actor {
         write.apply(Change::SetAttached { holder: holder.clone(), policy, present: false }).await?;
         write.commit(entry).await
     }
+}
+
+pub(crate) fn new_policy(write: &Write, name: &str, input: &PolicyInput) -> Result<Arc<Policy>> {
+    if name.starts_with(POLICY_PREFIX) {
+        return Err(Error::invalid(
+            "name",
+            format!("names that start with “{POLICY_PREFIX}” are kept for groups' ACLs"),
+        ));
+    }
+    let name = input::free_name("policy", name, write.directory.policies())?;
+    let (description, statements) = input.checked()?;
+    let (revision, created_at, updated_at) = (write.next_revision(), write.now, write.now);
+    Ok(Arc::new(Policy { name, description, statements, built_in: false, revision, created_at, updated_at }))
 }
 
 fn changeable(policy: Arc<Policy>) -> Result<Arc<Policy>> {

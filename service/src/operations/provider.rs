@@ -229,12 +229,12 @@ fn present_user<'a>(snapshot: &'a Snapshot, name: &str) -> Result<&'a Arc<User>>
 }
 
 /// No key's id has a slash, so a sealed password cannot stand in for a key's secret.
-fn password_owner(user: &User) -> String {
+pub(crate) fn password_owner(user: &User) -> String {
     format!("user/{}", user.name)
 }
 
 /// The same statements, whatever the order of each one's actions.
-fn are_alike(a: &[StatementDraft], b: &[StatementDraft]) -> bool {
+pub(crate) fn are_alike(a: &[StatementDraft], b: &[StatementDraft]) -> bool {
     let sorted = |draft: &StatementDraft| StatementDraft {
         action: draft.action.iter().cloned().collect::<BTreeSet<_>>().into_iter().collect(),
         ..draft.clone()

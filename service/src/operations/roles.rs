@@ -140,36 +140,46 @@ impl Actor {
 
 async fn put_role(write: &mut Write<'_>, role: &Arc<Role>) -> Result<()> {
     write.apply(Change::PutRole(role.clone())).await?;
+    check_role_count(write)?;
     // Each role that is built on it must still fit the limits.
     let roles = write.directory.grants().roles();
-    if roles.len() > MAX_ROLES {
-        return Err(Error::Conflict(format!("there can be at most {MAX_ROLES} roles: delete one first")));
-    }
     roles
         .built_on(&role.id)
         .try_for_each(|role| roles.check(role))
         .map_err(|cause| Error::invalid("permissions", cause))
 }
 
+pub(crate) fn check_role_count(write: &Write) -> Result<()> {
+    match write.directory.grants().roles().len() {
+        ..=MAX_ROLES => Ok(()),
+        _ => Err(Error::Conflict(format!("there can be at most {MAX_ROLES} roles: delete one first"))),
+    }
+}
+
 fn checked(write: &Write, id: Name, input: &RoleInput) -> Result<Arc<Role>> {
+    let role = well_formed_role(write, id, input)?;
+    require_on(&write.directory, role.system())?;
+    write.directory.grants().roles().check(&role).map_err(|cause| Error::invalid("includes", cause))?;
+    Ok(Arc::new(role))
+}
+
+/// Not yet held against the roles that it includes.
+pub(crate) fn well_formed_role(write: &Write, id: Name, input: &RoleInput) -> Result<Role> {
     let system = system_named(id.split(':').next().unwrap_or_default())?;
-    require_on(&write.directory, system)?;
     let included = |text: &String| {
         let id = if text.contains(':') { text.clone() } else { format!("{}:{text}", system.name) };
         Name::new(&id).map_err(|_| Error::invalid("includes", RoleError::UnknownRole(words::excerpt(text))))
     };
     let permission =
         |permission: &Permission| permission.checked(system).map_err(|cause| Error::invalid("permissions", cause));
-    let role = Role {
+    Ok(Role {
         id,
         description: input::line("description", &input.description)?,
         includes: input.includes.iter().map(included).collect::<Result<BTreeSet<_>>>()?.into_iter().collect(),
         permissions: input.permissions.iter().map(permission).collect::<Result<BTreeSet<_>>>()?.into_iter().collect(),
         built_in: false,
         revision: write.next_revision(),
-    };
-    write.directory.grants().roles().check(&role).map_err(|cause| Error::invalid("includes", cause))?;
-    Ok(Arc::new(role))
+    })
 }
 
 fn changeable(write: &Write, id: &str) -> Result<Arc<Role>> {

@@ -41,7 +41,7 @@ impl Actor {
     }
 }
 
-pub(super) fn parse_organization(arn: &str) -> Result<Resource> {
+pub(crate) fn parse_organization(arn: &str) -> Result<Resource> {
     match parse_resource("organization", arn)? {
         organization if organization.kind.accounts_managed_by.is_some() => Ok(organization),
         other => Err(Error::invalid("organization", format!("{other} is not an organization"))),

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use secrecy::SecretString;
 use weir_model::{
-    Name, Source,
-    directory::{Change, Holder, User},
+    Level, Name, Source,
+    directory::{Change, Group, Holder, Mode, User},
     reach,
 };
 
@@ -130,8 +130,7 @@ impl Service {
             write.apply(change).await?;
         }
         if !write.directory.stays_administrator(&user.name) {
-            steps.push(format!("attached the policy {ADMINISTRATORS_POLICY}"));
-            attach_administrators_policy(&mut write, &user.name).await?;
+            steps.push(make_administrator(&mut write, &user.name).await?);
         }
         let link = add_link(&write, Some(name)).await?;
         write.commit(Entry::new("recover", "user", name).after(&steps)).await?;
@@ -148,15 +147,29 @@ async fn add_first_administrator(write: &mut Write<'_>, name: &str) -> Result<Op
         write.apply(Change::SetMember { group: group.name.clone(), user: user.name.clone(), present: true }).await?;
     }
     if !write.directory.is_administrator(name) {
-        attach_administrators_policy(write, &user.name).await?;
+        make_administrator(write, &user.name).await?;
     }
     links::Entity::delete_many().filter(links::Column::UserName.is_null()).exec(write.transaction()).await?;
     Ok(Some(user))
 }
 
-async fn attach_administrators_policy(write: &mut Write<'_>, user: &Name) -> Result<()> {
-    let policy = write.policy(ADMINISTRATORS_POLICY)?.name.clone();
-    write.apply(Change::SetAttached { holder: Holder::User(user.clone()), policy, present: true }).await
+/// Returns what it did, in words.
+async fn make_administrator(write: &mut Write<'_>, user: &Name) -> Result<String> {
+    if write.directory.mode() == Mode::Rbac {
+        let policy = write.policy(ADMINISTRATORS_POLICY)?.name.clone();
+        write.apply(Change::SetAttached { holder: Holder::User(user.clone()), policy, present: true }).await?;
+        return Ok(format!("attached the policy {ADMINISTRATORS_POLICY}"));
+    }
+    let groups = write.directory.groups();
+    let found = groups.iter().find(|group| group.acl.as_ref().is_some_and(|acl| acl.level() == Level::Admin)).cloned();
+    let new = Group::fixed(Level::Admin, write.now).and_then(|group| {
+        let mut names = std::iter::successors(Some(group.name.clone()), Name::displaced);
+        Some(Arc::new(Group { name: names.find(|name| groups.lookalike(name).is_none())?, ..group }))
+    });
+    let group = found.or(new).ok_or_else(|| Error::internal("no name is left for a group of administrators"))?;
+    write.apply(Change::PutGroup(group.clone())).await?;
+    write.apply(Change::SetMember { group: group.name.clone(), user: user.clone(), present: true }).await?;
+    Ok(format!("added them to the group “{}”", group.name))
 }
 
 /// The changes that take away every deny which would keep `user` from being an administrator.

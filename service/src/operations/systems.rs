@@ -52,6 +52,6 @@ pub(super) fn system_named(name: &str) -> Result<&'static Catalog> {
     catalog::system(name).ok_or_else(|| Error::not_found("system", name))
 }
 
-pub(super) fn parse_resource(field: &'static str, text: &str) -> Result<Resource> {
+pub(crate) fn parse_resource(field: &'static str, text: &str) -> Result<Resource> {
     Resource::parse(text).map_err(|cause| Error::invalid(field, cause))
 }

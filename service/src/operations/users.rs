@@ -24,7 +24,7 @@ pub struct Profile {
 }
 
 impl Profile {
-    fn checked(&self) -> Result<Self> {
+    pub(crate) fn checked(&self) -> Result<Self> {
         let email = input::line("email", &self.email)?;
         if !email.is_empty()
             && !email.split_once('@').is_some_and(|(local, host)| !local.is_empty() && !host.is_empty())
@@ -60,6 +60,11 @@ pub struct UserFootprint {
 impl Actor {
     pub fn list_users(&self, query: &ListQuery) -> Result<Page<Arc<User>>> {
         Ok(self.read(needs::list_users())?.directory.users().page(query, User::is_found_by).map(Arc::clone))
+    }
+
+    /// Whether there is such a user, and the caller may read them.
+    pub fn knows_user(&self, name: &str) -> bool {
+        self.is(name) || self.read(needs::read_user(name)).is_ok_and(|view| view.user(name).is_ok())
     }
 
     pub async fn list_user_summaries(&self, query: &ListQuery) -> Result<Page<UserSummary>> {
@@ -145,7 +150,7 @@ impl Actor {
     }
 
     /// A lock-out is the more useful thing to hear about, so it is named first.
-    fn refuse_if_obstructed(&self, write: &Write, name: &str) -> Result<()> {
+    pub(crate) fn refuse_if_obstructed(&self, write: &Write, name: &str) -> Result<()> {
         match self.obstacle(write, name) {
             Some(obstacle) => write.check_lock_out().and(Err(Error::Conflict(obstacle.to_owned()))),
             None => Ok(()),
@@ -163,14 +168,22 @@ pub(super) async fn add_principal(
     profile: &Profile,
     service_account: Option<ServiceAccount>,
 ) -> Result<Arc<User>> {
+    let user = Arc::new(new_principal(write, name, profile, service_account)?);
+    write.apply(Change::PutUser(user.clone())).await?;
+    Ok(user)
+}
+
+pub(crate) fn new_principal(
+    write: &Write,
+    name: &str,
+    profile: &Profile,
+    service_account: Option<ServiceAccount>,
+) -> Result<User> {
     let name = input::free_name("user", name, write.directory.users())?;
     let Profile { display_name, email } = profile.checked()?;
     // 53 bits, so that the id survives JSON in any language.
     let id = (i64::from_be_bytes(random()?) & ((1 << 53) - 1)).max(1);
-    let user =
-        Arc::new(User { id, name, display_name, email, disabled: false, created_at: write.now, service_account });
-    write.apply(Change::PutUser(user.clone())).await?;
-    Ok(user)
+    Ok(User { id, name, display_name, email, disabled: false, created_at: write.now, service_account })
 }
 
 async fn last_activity(view: &View<'_>, names: Vec<String>) -> Result<HashMap<String, Timestamp>> {

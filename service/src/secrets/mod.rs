@@ -44,6 +44,7 @@ impl SecretKey {
 pub(crate) struct Secrets {
     root: Hmac<Sha256>,
     cipher: XChaCha20Poly1305,
+    key_check: String,
     pub passwords: Passwords,
 }
 
@@ -51,12 +52,23 @@ impl Secrets {
     pub fn new(key: &SecretKey) -> Result<Self> {
         let root = Hmac::new_from_slice(key.0.expose_secret().as_bytes()).map_err(Error::internal)?;
         let cipher = XChaCha20Poly1305::new(&derive(&root, "encryption", &[]).into());
-        Ok(Self { root, cipher, passwords: Passwords::new() })
+        let key_check = BASE64URL_NOPAD.encode(&derive(&root, "key check", &[]));
+        Ok(Self { root, cipher, key_check, passwords: Passwords::new() })
     }
 
     /// A keyed hash of `parts`. Each `purpose` is its own, unrelated function.
     pub fn tag(&self, purpose: &str, parts: &[&str]) -> String {
         BASE64URL_NOPAD.encode(&derive(&self.root, purpose, parts))
+    }
+
+    /// For a keyed hash of more than fits in memory.
+    pub fn running_tag(&self, purpose: &str) -> Hmac<Sha256> {
+        start(&self.root, purpose, &[])
+    }
+
+    /// Tells this key from others, and gives nothing of it away.
+    pub fn key_check(&self) -> &str {
+        &self.key_check
     }
 
     /// An access key id in lakeFS's format. The same `seed` gives the same id.
@@ -84,12 +96,16 @@ impl Secrets {
 }
 
 fn derive(root: &Hmac<Sha256>, purpose: &str, parts: &[&str]) -> [u8; 32] {
+    start(root, purpose, parts).finalize().into_bytes().into()
+}
+
+fn start(root: &Hmac<Sha256>, purpose: &str, parts: &[&str]) -> Hmac<Sha256> {
     let mut mac = root.clone();
     for part in std::iter::once(&purpose).chain(parts) {
         mac.update(&(part.len() as u64).to_be_bytes());
         mac.update(part.as_bytes());
     }
-    mac.finalize().into_bytes().into()
+    mac
 }
 
 pub(crate) fn random<const LENGTH: usize>() -> Result<[u8; LENGTH]> {

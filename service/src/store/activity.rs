@@ -9,7 +9,7 @@ use sea_orm::{ColumnTrait, DatabaseConnection, EntityTrait, IntoActiveModel, Que
 use weir_model::{Name, Timestamp};
 
 use super::{
-    rows::upsert,
+    row::upsert,
     tables::{access_keys, provider_calls, users},
 };
 use crate::{Result, sign_in::ACTIVITY_STEP_SECONDS};
@@ -53,7 +53,7 @@ impl Activity {
                 Used::Key { id, user } => keys.push((id, user)),
                 Used::ProviderToken(name) => {
                     let row = provider_calls::Model { token_name: name.to_string(), at: now };
-                    upsert(database, row.into_active_model(), [provider_calls::Column::At]).await?;
+                    upsert(database, vec![row.into_active_model()]).await?;
                 }
             }
         }

@@ -1,43 +1,65 @@
 //! The database is the truth, and decisions come from a snapshot of it in memory.
 
 mod activity;
+mod follow;
+mod mapping;
 mod open;
 mod provider;
-mod role_rows;
-mod rows;
+mod row;
 mod snapshot;
 pub(crate) mod tables;
 mod write;
 
-use std::sync::{Arc, OnceLock};
+use std::{
+    path::PathBuf,
+    sync::{Arc, OnceLock, atomic::AtomicU64},
+    time::{Duration, Instant},
+};
 
 pub(crate) use activity::{Activity, Used};
 use arc_swap::ArcSwap;
 pub use open::Database;
 pub use provider::ProviderToken;
 pub(crate) use provider::{Identity, ProviderState, ProviderStep};
+pub(crate) use row::{Cursor, Edit, ROWS_WRITTEN_AT_ONCE, Row, Table, save as save_rows};
 use sea_orm::{
-    ColumnTrait, ConnectionTrait, DatabaseConnection, DbBackend, EntityTrait, IsolationLevel, QueryFilter,
-    TransactionTrait,
+    ColumnTrait, ConnectionTrait, DatabaseConnection, DatabaseTransaction, DbBackend, EntityTrait, IsolationLevel,
+    QueryFilter, TransactionTrait,
 };
 pub use snapshot::{AccessKey, KeyStatus};
 pub(crate) use snapshot::{Snapshot, Step};
-use tables::{claimed_tokens, cookies, links, sessions, sign_in_attempts};
+use tables::{claimed_tokens, cookies, journal, links, sessions, sign_in_attempts};
 use tokio::sync::Mutex;
 use weir_model::{Name, Timestamp};
 pub(crate) use write::Write;
 
-use crate::{Clock, Error, OpenError, Result, Settings, key_guesses::KeyGuesses, secrets::Secrets, sign_in::is_live};
+use crate::{
+    Clock, Error, MINUTE, OpenError, Result, Settings, key_guesses::KeyGuesses, secrets::Secrets, sign_in::is_live,
+};
+
+const REQUEST_CONNECTIONS: u32 = 8;
+const WATCH_CONNECTIONS: u32 = 2;
+/// A process that has been away for longer loads the whole store.
+const JOURNAL_SECONDS: i64 = 10 * MINUTE;
 
 pub(crate) struct Store {
     pub database: DatabaseConnection,
+    /// For following alone, so that requests which wait for a lock cannot make memory go stale.
+    pub watch: DatabaseConnection,
+    pub max_staleness: OnceLock<Duration>,
+    pub allowed: AtomicU64,
+    pub refused: AtomicU64,
     pub secrets: Secrets,
     pub guards_escalation: bool,
     pub activity: Activity,
     pub key_guesses: KeyGuesses,
     /// The provider token in this process's settings.
     pub configured_token: OnceLock<Arc<ProviderToken>>,
+    pub backup_folder: Option<PathBuf>,
     root_users: Vec<Name>,
+    opened_at: Instant,
+    /// In milliseconds after `opened_at`: when the snapshot was last known to be current.
+    confirmed_at: AtomicU64,
     clock: Clock,
     snapshot: ArcSwap<Snapshot>,
     /// Held by whoever may replace the snapshot.
@@ -46,19 +68,27 @@ pub(crate) struct Store {
 
 impl Store {
     pub async fn open(
-        Settings { database, secret_key, clock, guards_escalation, root_users }: Settings,
+        Settings { database, secret_key, clock, guards_escalation, root_users, mode, backup_folder }: Settings,
     ) -> Result<Self, OpenError> {
-        let (database, secrets) = (open::connect(database).await?, Secrets::new(&secret_key)?);
-        if let Err(refusal) = open::prepare(&database, &secrets, clock()).await {
+        let (address, database, secrets) =
+            (database.clone(), open::connect(database, REQUEST_CONNECTIONS).await?, Secrets::new(&secret_key)?);
+        if let Err(refusal) = open::prepare(&database, &secrets, mode, clock()).await {
             // Closing lets SQLite remove its temporary files. The refusal is what matters, whether or not that works.
             _ = database.close().await;
             return Err(refusal);
         }
         let store = Self {
             database,
+            watch: open::connect(address, WATCH_CONNECTIONS).await?,
+            max_staleness: OnceLock::new(),
+            allowed: AtomicU64::new(0),
+            refused: AtomicU64::new(0),
             secrets,
             guards_escalation,
             root_users,
+            backup_folder,
+            opened_at: Instant::now(),
+            confirmed_at: AtomicU64::new(0),
             activity: Activity::default(),
             key_guesses: KeyGuesses::default(),
             configured_token: OnceLock::new(),
@@ -66,8 +96,13 @@ impl Store {
             snapshot: ArcSwap::default(),
             turn: Mutex::new(()),
         };
+        // The second time confirms what may have taken long to load.
         store.catch_up().await?;
-        Ok(store)
+        store.catch_up().await?;
+        match store.snapshot().directory.mode() {
+            stored if mode.is_some_and(|wanted| wanted != stored) => Err(OpenError::OtherMode(stored)),
+            _ => Ok(store),
+        }
     }
 
     pub fn now(&self) -> Timestamp {
@@ -99,30 +134,8 @@ impl Store {
         Ok(self.snapshot())
     }
 
-    pub async fn catch_up(&self) -> Result<()> {
-        if stored_revision(&self.database).await? == self.snapshot().revision {
-            return Ok(());
-        }
-        let _turn = self.turn.lock().await;
-        let transaction = self.begin_reading().await?;
-        self.reload_if_behind(&transaction).await?;
-        Ok(transaction.commit().await?)
-    }
-
-    /// A transaction that sees one moment, as SQLite's always do.
-    pub async fn begin_reading(&self) -> Result<sea_orm::DatabaseTransaction> {
-        let isolation =
-            (self.database.get_database_backend() == DbBackend::Postgres).then_some(IsolationLevel::RepeatableRead);
-        Ok(self.database.begin_with_config(isolation, None).await?)
-    }
-
-    /// The caller holds the turn.
-    async fn reload_if_behind(&self, transaction: &sea_orm::DatabaseTransaction) -> Result<()> {
-        let revision = stored_revision(transaction).await?;
-        if revision != self.snapshot().revision {
-            self.snapshot.store(Arc::new(rows::load(transaction, revision, &self.root_users, self.now()).await?));
-        }
-        Ok(())
+    pub async fn begin_reading(&self) -> Result<DatabaseTransaction> {
+        at_one_moment(&self.database).await
     }
 
     pub async fn sweep(&self) -> Result<()> {
@@ -131,6 +144,7 @@ impl Store {
             self.begin(crate::audit::Author::expiry()).await?;
         }
         let (database, now) = (&self.database, self.now());
+        journal::Entity::delete_many().filter(journal::Column::At.lt(now - JOURNAL_SECONDS)).exec(database).await?;
         sessions::Entity::delete_many().filter(is_live(now).not()).exec(database).await?;
         cookies::Entity::delete_many().filter(cookies::Column::ExpiresAt.lte(now)).exec(database).await?;
         links::Entity::delete_many().filter(links::Column::ExpiresAt.lte(now)).exec(database).await?;
@@ -143,7 +157,13 @@ impl Store {
     }
 }
 
-async fn stored_revision(connection: &impl ConnectionTrait) -> Result<i64> {
+/// A transaction that sees one moment, as SQLite's always do.
+async fn at_one_moment(database: &DatabaseConnection) -> Result<DatabaseTransaction> {
+    let isolation = (database.get_database_backend() == DbBackend::Postgres).then_some(IsolationLevel::RepeatableRead);
+    Ok(database.begin_with_config(isolation, None).await?)
+}
+
+pub(crate) async fn head(connection: &impl ConnectionTrait) -> Result<tables::store::Model> {
     let row = tables::store::Entity::find().one(connection).await?;
-    Ok(row.ok_or_else(|| Error::internal("the table “store” has lost its row"))?.revision)
+    row.ok_or_else(|| Error::internal("the table “store” has lost its row"))
 }

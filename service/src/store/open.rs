@@ -14,12 +14,13 @@ use sea_orm::{
 use secrecy::{ExposeSecret, SecretString};
 use weir_migrations::{Migrator, MigratorTrait};
 use weir_model::{
-    Acl, Level, Name, Scope, Timestamp, catalog,
-    directory::{Change, Group, Holder, Policy},
+    Directory, Level, Timestamp, catalog,
+    directory::{Change, Group, Holder, Mode, Policy},
     policy,
+    simplify::simplify,
 };
 
-use super::{rows, tables::store};
+use super::{mapping::edit_for, save_rows, tables::store};
 use crate::{Error, OpenError, Result, audit::chain, secrets::Secrets};
 
 const LONGEST_WAIT: Duration = Duration::from_secs(10);
@@ -35,14 +36,14 @@ pub enum Database {
     Url(SecretString),
 }
 
-pub(super) async fn connect(database: Database) -> Result<DatabaseConnection, OpenError> {
+pub(super) async fn connect(database: Database, connections: u32) -> Result<DatabaseConnection, OpenError> {
     let (url, file) = match &database {
         Database::Url(url) => (url.expose_secret(), None),
         // The path is set apart from the URL, in which `?` and `%` would mean something.
         Database::File(path) => ("sqlite://weir.db", Some(path.clone())),
     };
     let mut options = ConnectOptions::new(url);
-    options.max_connections(8).acquire_timeout(LONGEST_WAIT).sqlx_logging(false);
+    options.max_connections(connections).acquire_timeout(LONGEST_WAIT).sqlx_logging(false);
     options.test_before_acquire_if_idle_for(Duration::from_secs(1));
     options.map_sqlx_sqlite_opts(move |sqlite| {
         let sqlite = sqlite
@@ -80,7 +81,12 @@ fn is_busy(error: &DbErr) -> bool {
 }
 
 /// All in one transaction, so that a refusal changes nothing and processes that start together migrate once.
-pub(super) async fn prepare(database: &DatabaseConnection, secrets: &Secrets, now: Timestamp) -> Result<(), OpenError> {
+pub(super) async fn prepare(
+    database: &DatabaseConnection,
+    secrets: &Secrets,
+    mode: Option<Mode>,
+    now: Timestamp,
+) -> Result<(), OpenError> {
     let exclusive =
         TransactionOptions { sqlite_transaction_mode: Some(SqliteTransactionMode::Immediate), ..Default::default() };
     let transaction = database.begin_with_options(exclusive).await?;
@@ -97,19 +103,25 @@ pub(super) async fn prepare(database: &DatabaseConnection, secrets: &Secrets, no
     }
     Migrator::up(&transaction, None).await?;
 
-    let key_check = secrets.tag("key check", &[]);
+    let key_check = secrets.key_check().to_owned();
     if is_new {
-        let row =
-            store::Model { id: 1, revision: 1, key_check, audit_entries: 0, audit_seal: chain::first_seal(secrets) };
+        let row = store::Model {
+            id: 1,
+            revision: 1,
+            stamp: 0,
+            key_check,
+            audit_entries: 0,
+            audit_seal: chain::first_seal(secrets),
+        };
         row.into_active_model().insert(&transaction).await?;
-        seed(&transaction, now).await?;
+        seed(&transaction, mode.unwrap_or_default(), now).await?;
     } else if store::Entity::find().one(&transaction).await?.is_none_or(|row| row.key_check != key_check) {
         return Err(OpenError::WrongKey);
     }
     Ok(transaction.commit().await?)
 }
 
-async fn seed(transaction: &DatabaseTransaction, now: Timestamp) -> Result<()> {
+async fn seed(transaction: &DatabaseTransaction, mode: Mode, now: Timestamp) -> Result<()> {
     let (catalog, mut changes) = (catalog::lakefs(), Vec::new());
     for built_in in &catalog.policies {
         changes.push(Change::PutPolicy(Arc::new(Policy {
@@ -122,24 +134,22 @@ async fn seed(transaction: &DatabaseTransaction, now: Timestamp) -> Result<()> {
             updated_at: now,
         })));
     }
-    let group = |name: Name, description: &str, acl: Option<Acl>| {
-        let fixed = acl.is_some();
-        Change::PutGroup(Arc::new(Group { name, description: description.to_owned(), acl, fixed, created_at: now }))
-    };
     for built_in in &catalog.groups {
-        changes.push(group(built_in.name.clone(), &built_in.description, None));
+        let (name, description) = (built_in.name.clone(), built_in.description.clone());
+        changes.push(Change::PutGroup(Arc::new(Group { name, description, acl: None, fixed: false, created_at: now })));
         changes.extend(built_in.policies.iter().map(|policy| Change::SetAttached {
             holder: Holder::Group(built_in.name.clone()),
             policy: policy.clone(),
             present: true,
         }));
     }
-    for level in Level::ALL {
-        let acl = Acl::new(level, Scope::All).map_err(Error::internal)?;
-        changes.push(group(Name::new(level.name()).map_err(Error::internal)?, level.description(), Some(acl)));
+    changes
+        .extend(Level::ALL.into_iter().filter_map(|level| Some(Change::PutGroup(Arc::new(Group::fixed(level, now)?)))));
+    if mode == Mode::Simplified {
+        // The preconfigured groups stay, with levels: lakeFS's set-up needs Admins.
+        let mut directory = Directory::default();
+        changes.iter().for_each(|change| directory.apply(change));
+        changes.extend(simplify(&directory, now, false).map_err(Error::internal)?.changes);
     }
-    for change in changes {
-        rows::save(transaction, &change.into()).await?;
-    }
-    Ok(())
+    save_rows(transaction, changes.into_iter().map(|change| edit_for(&change.into())).collect::<Result<_>>()?).await
 }

@@ -3,16 +3,10 @@
 use std::sync::Arc;
 
 use imbl::{HashMap, OrdMap, OrdSet};
-use sea_orm::{DatabaseTransaction, EntityTrait, IntoActiveModel, Iterable};
 use serde::Serialize;
 use weir_model::{Name, Timestamp};
 
-use super::{
-    Step,
-    rows::{name, upsert},
-    tables::{external_principals, identities, provider_calls, provider_tokens},
-};
-use crate::Result;
+use super::Step;
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 pub struct ProviderToken {
@@ -24,7 +18,7 @@ pub struct ProviderToken {
 }
 
 /// What lakeFS stores with a user and Weir only hands back. Each part may be empty.
-#[derive(Debug, Clone, Default, Serialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
 pub(crate) struct Identity {
     pub source: String,
     pub external_id: String,
@@ -46,37 +40,7 @@ impl From<ProviderStep> for Step {
     }
 }
 
-impl ProviderStep {
-    pub(super) async fn save(&self, transaction: &DatabaseTransaction) -> Result<()> {
-        match self {
-            Self::PutToken(token) => {
-                let (name, created_at) = (token.name.to_string(), token.created_at.unwrap_or_default());
-                // A call may have been written down after an earlier token of this name was revoked.
-                provider_calls::Entity::delete_by_id(&name).exec(transaction).await?;
-                let row = provider_tokens::Model { name, token_hash: token.hash.clone(), created_at };
-                upsert(transaction, row.into_active_model(), provider_tokens::Column::iter()).await
-            }
-            Self::RemoveToken(name) => {
-                provider_calls::Entity::delete_by_id(name.as_str()).exec(transaction).await?;
-                Ok(provider_tokens::Entity::delete_by_id(name.as_str()).exec(transaction).await.map(drop)?)
-            }
-            Self::PutIdentity(user, identity) => {
-                let Identity { source, external_id, sealed_password } = (**identity).clone();
-                let row = identities::Model { user_name: user.to_string(), source, external_id, sealed_password };
-                upsert(transaction, row.into_active_model(), identities::Column::iter()).await
-            }
-            Self::SetPrincipal { id, user, present: true } => {
-                let row = external_principals::Model { id: id.clone(), user_name: user.to_string() };
-                upsert(transaction, row.into_active_model(), external_principals::Column::iter()).await
-            }
-            Self::SetPrincipal { id, present: false, .. } => {
-                Ok(external_principals::Entity::delete_by_id(id).exec(transaction).await.map(drop)?)
-            }
-        }
-    }
-}
-
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(crate) struct ProviderState {
     pub tokens: OrdMap<Name, Arc<ProviderToken>>,
     identities: HashMap<Name, Arc<Identity>>,
@@ -86,24 +50,6 @@ pub(crate) struct ProviderState {
 }
 
 impl ProviderState {
-    pub(super) async fn load(transaction: &DatabaseTransaction) -> Result<Self> {
-        let mut state = Self::default();
-        for row in provider_tokens::Entity::find().all(transaction).await? {
-            let token =
-                ProviderToken { name: name(&row.name)?, created_at: Some(row.created_at), hash: row.token_hash };
-            state.apply(&ProviderStep::PutToken(Arc::new(token)));
-        }
-        for row in identities::Entity::find().all(transaction).await? {
-            let identities::Model { user_name, source, external_id, sealed_password } = row;
-            let identity = Arc::new(Identity { source, external_id, sealed_password });
-            state.apply(&ProviderStep::PutIdentity(name(&user_name)?, identity));
-        }
-        for row in external_principals::Entity::find().all(transaction).await? {
-            state.apply(&ProviderStep::SetPrincipal { user: name(&row.user_name)?, id: row.id, present: true });
-        }
-        Ok(state)
-    }
-
     pub(super) fn apply(&mut self, step: &ProviderStep) {
         match step {
             ProviderStep::PutToken(token) => _ = self.tokens.insert(token.name.clone(), token.clone()),
@@ -121,7 +67,12 @@ impl ProviderState {
             }
             ProviderStep::SetPrincipal { id, user, present: false } => {
                 self.users_by_principal.remove(id);
-                self.principals_by_user.entry(user.clone()).or_default().remove(id);
+                let left = self.principals_of(user).without(id);
+                _ = if left.is_empty() {
+                    self.principals_by_user.remove(user)
+                } else {
+                    self.principals_by_user.insert(user.clone(), left)
+                };
             }
         }
     }

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use imbl::{HashMap, OrdMap, OrdSet};
+use imbl::OrdSet;
 use secrecy::{ExposeSecret, SecretString};
 use serde::Serialize;
 use weir_model::{
-    Directory, Name, Timestamp,
+    Directory, Name, SharedMap, Timestamp,
     directory::{Change, Group, Holder, Policy, User},
 };
 
@@ -70,15 +70,19 @@ impl From<Change> for Step {
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Snapshot {
     pub revision: i64,
+    /// Tells this revision from another of the same number.
+    pub stamp: i64,
     pub directory: Directory,
     /// Someone who could administer access at this revision. Checking them first spares most writes a search.
     pub administrator: Option<Name>,
     pub provider: ProviderState,
     /// Each removal of what has expired, also in words. It holds here already, and the next write takes it to the database.
     pub lapsed: Vec<(Change, String)>,
-    keys: HashMap<String, Arc<AccessKey>>,
-    key_ids_by_user: OrdMap<Name, OrdSet<String>>,
-    passwords: HashMap<Name, PasswordHash>,
+    /// The directory as the database has it, while something has lapsed.
+    unlapsed: Option<Arc<Directory>>,
+    keys: SharedMap<Arc<AccessKey>>,
+    keys_by_user: SharedMap<Box<[Arc<AccessKey>]>>,
+    passwords: SharedMap<PasswordHash>,
 }
 
 impl Snapshot {
@@ -88,28 +92,45 @@ impl Snapshot {
                 if let Change::RemoveUser(name) = change {
                     self.passwords.remove(name);
                     self.provider.forget_user(name);
-                    for id in &self.key_ids_by_user.remove(name).unwrap_or_default() {
-                        self.keys.remove(id);
+                    for key in self.keys_by_user.remove(name).unwrap_or_default() {
+                        self.keys.remove(&key.id);
                     }
                 }
                 self.directory.apply(change);
             }
             Step::PutKey(key) => {
-                self.key_ids_by_user.entry(key.user.clone()).or_default().insert(key.id.clone());
-                self.keys.insert(key.id.clone(), key.clone());
+                self.keys_by_user.insert(&key.user, self.other_keys(key).chain([key.clone()]).collect());
+                self.keys.insert(&key.id, key.clone());
             }
             Step::RemoveKey(key) => {
-                self.key_ids_by_user.entry(key.user.clone()).or_default().remove(&key.id);
+                self.keys_by_user.insert(&key.user, self.other_keys(key).collect());
                 self.keys.remove(&key.id);
             }
-            Step::PutPassword(user, hash) => _ = self.passwords.insert(user.clone(), hash.clone()),
+            Step::PutPassword(user, hash) => self.passwords.insert(user, hash.clone()),
             Step::Provider(step) => self.provider.apply(step),
         }
+    }
+
+    fn other_keys<'a>(&'a self, key: &'a AccessKey) -> impl Iterator<Item = Arc<AccessKey>> + 'a {
+        self.keys_by_user.get(&key.user).into_iter().flatten().filter(|other| other.id != key.id).cloned()
+    }
+
+    /// With what has lapsed here put back: another process, whose clock is behind, may have prolonged it.
+    pub fn as_stored(&self) -> Self {
+        let directory = self.unlapsed.as_deref().unwrap_or(&self.directory).clone();
+        Self { directory, lapsed: Vec::new(), unlapsed: None, ..self.clone() }
+    }
+
+    /// For the write that takes them to the database.
+    pub fn take_lapsed(&mut self) -> Vec<(Change, String)> {
+        self.unlapsed = None;
+        std::mem::take(&mut self.lapsed)
     }
 
     /// This revision without what has ended by `now`.
     pub fn after_expiries(&self, now: Timestamp) -> Self {
         let mut current = self.clone();
+        current.unlapsed.get_or_insert_with(|| Arc::new(self.directory.clone()));
         for change in current.directory.lapse(now) {
             let words = match &change {
                 Change::SetMember { group, user, .. } => Some(format!("{user}'s membership of {group}")),
@@ -123,8 +144,21 @@ impl Snapshot {
         current
     }
 
+    pub fn holds_the_same_as(&self, other: &Self) -> bool {
+        let keys = |snapshot: &Self| {
+            let listed = snapshot
+                .keys_by_user
+                .iter()
+                .flat_map(|(user, keys)| keys.iter().map(move |key| (user.to_owned(), key.id.clone())));
+            listed.collect::<std::collections::BTreeSet<_>>()
+        };
+        (self.revision, &self.directory, &self.keys, &self.passwords, keys(self))
+            == (other.revision, &other.directory, &other.keys, &other.passwords, keys(other))
+            && self.provider == other.provider
+    }
+
     pub fn user(&self, name: &str) -> Result<Arc<User>> {
-        self.directory.users().get(name).cloned().ok_or_else(|| Error::not_found("user", name))
+        self.directory.user(name).cloned().ok_or_else(|| Error::not_found("user", name))
     }
 
     pub fn group(&self, name: &str) -> Result<Arc<Group>> {
@@ -152,7 +186,7 @@ impl Snapshot {
     }
 
     pub fn key_ids_of(&self, user: &str) -> OrdSet<String> {
-        self.key_ids_by_user.get(user).cloned().unwrap_or_default()
+        self.keys_by_user.get(user).into_iter().flatten().map(|key| key.id.clone()).collect()
     }
 
     /// The key, if it is active, has not expired and belongs to an enabled user.

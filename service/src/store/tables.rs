@@ -5,7 +5,8 @@ macro_rules! table {
         pub mod $module {
             use sea_orm::entity::prelude::*;
 
-            #[derive(Debug, Clone, PartialEq, Eq, DeriveEntityModel)]
+            #[derive(Debug, Clone, Default, PartialEq, Eq, DeriveEntityModel, serde::Serialize, serde::Deserialize)]
+            #[serde(deny_unknown_fields)]
             #[sea_orm(table_name = $name)]
             pub struct Model {
                 $(
@@ -23,7 +24,12 @@ macro_rules! table {
     };
 }
 
-table!(store = "store", key { id: i32 } revision: i64, key_check: String, audit_entries: i64, audit_seal: String);
+table!(store = "store", key { id: i32 }
+    revision: i64, stamp: i64, key_check: String, audit_entries: i64, audit_seal: String);
+
+table!(settings = "settings", key { name: String } value: String);
+
+table!(journal = "journal", key { revision: i64 } follows: i64, stamp: i64, at: i64, edits: String);
 
 table!(users = "users", key { name: String }
     id: i64, display_name: String, email: String, disabled: bool, created_at: i64, last_active_at: Option<i64>,

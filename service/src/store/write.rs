@@ -1,27 +1,45 @@
 //! One write: a transaction that holds the revision lock, and a draft of the next snapshot.
 
-use std::{ops::Deref, sync::Arc};
+use std::{ops::Deref, sync::Arc, time::Duration};
 
-use sea_orm::{DatabaseTransaction, EntityTrait, TransactionTrait, sea_query::Expr};
+use sea_orm::{ConnectionTrait, DatabaseTransaction, DbBackend, DbErr, EntityTrait, TransactionTrait, sea_query::Expr};
 use tokio::sync::MutexGuard;
-use weir_model::{Name, Timestamp, directory::Change};
+use weir_model::{
+    Name, Timestamp,
+    directory::{Change, Mode},
+};
 
-use super::{Snapshot, Step, Store, rows, tables::store};
+use super::{
+    Edit, Row, Snapshot, Step, Store,
+    follow::{MOST_JOURNALLED_EDITS, announce},
+    mapping, row,
+    tables::{journal, store},
+};
 use crate::{
-    Error, Result,
+    Error, Progress, Result,
     audit::{Author, Entry},
+    error::LOCKED,
     guard::{self, Guard},
     operations::history,
     rehearsal::{Draft, DraftSlot},
+    secrets::{Secrets, random},
 };
+
+const LONGEST_QUEUE: Duration = Duration::from_secs(30);
+/// The second ends a replica that froze while it held the lock.
+const POSTGRES_LIMITS: &str = "SET LOCAL lock_timeout = '10s'; SET LOCAL idle_in_transaction_session_timeout = '10min'";
+const STEPS_SAVED_AT_ONCE: usize = 10_000;
 
 /// Reads as the draft. Dropping it without [`Write::commit`] undoes everything.
 pub(crate) struct Write<'a> {
     store: &'a Store,
     transaction: DatabaseTransaction,
     before: Arc<Snapshot>,
-    draft: Snapshot,
+    draft: Box<Snapshot>,
     changes: Vec<Change>,
+    unsaved: Vec<Step>,
+    /// Each edit as JSON. `None` once they would not tell another process all that it needs.
+    journal: Option<Vec<String>>,
     author: Author,
     pub now: Timestamp,
     /// `None` for a caller who may give any access.
@@ -29,6 +47,8 @@ pub(crate) struct Write<'a> {
     /// Whether the caller acts by a system's own permission, such as a resource's owner does.
     pub is_delegated: bool,
     pub rehearsal: Option<DraftSlot>,
+    /// When set, rows are saved together at the commit, and not at all in a rehearsal.
+    pub bulk: Option<Progress>,
     turn: MutexGuard<'a, ()>,
 }
 
@@ -36,34 +56,40 @@ impl Store {
     /// What has expired is first written down, so that a later grant cannot bring back what hung on it.
     pub async fn begin(&self, author: Author) -> Result<Write<'_>> {
         loop {
-            let write = self.lock(author.clone()).await?;
+            let write = Box::pin(self.lock(author.clone())).await?;
             if write.lapsed.is_empty() {
                 return Ok(write);
             }
-            write.save_lapse().await?;
+            Box::pin(write.save_lapse()).await?;
         }
     }
 
     async fn lock(&self, author: Author) -> Result<Write<'_>> {
-        let turn = self.turn.lock().await;
+        let turn =
+            tokio::time::timeout(LONGEST_QUEUE, self.turn.lock()).await.map_err(|_| DbErr::Custom(LOCKED.into()))?;
         let transaction = self.database.begin().await?;
+        if transaction.get_database_backend() == DbBackend::Postgres {
+            transaction.execute_unprepared(POSTGRES_LIMITS).await?;
+        }
         // An update that changes nothing still locks out other processes' writes, in both databases.
-        set_revision(&transaction, Expr::col(store::Column::Revision)).await?;
-        self.reload_if_behind(&transaction).await?;
+        let revision = store::Column::Revision;
+        store::Entity::update_many().col_expr(revision, Expr::col(revision)).exec(&transaction).await?;
+        self.advance(&transaction).await?;
         let (before, now) = (self.snapshot(), self.now());
-        let draft = (*before).clone();
         Ok(Write {
             store: self,
             transaction,
+            draft: Box::new((*before).clone()),
             before,
-            draft,
             changes: Vec::new(),
+            unsaved: Vec::new(),
+            journal: Some(Vec::new()),
             author,
             now,
             guard: None,
             is_delegated: false,
-
             rehearsal: None,
+            bulk: None,
             turn,
         })
     }
@@ -79,16 +105,24 @@ impl Write<'_> {
         self.before.revision + 1
     }
 
+    pub fn before(&self) -> &Arc<Snapshot> {
+        &self.before
+    }
+
+    /// In a bulk write, all that has been applied.
+    pub fn unsaved(&self) -> &[Step] {
+        &self.unsaved
+    }
+
     pub async fn apply(&mut self, step: impl Into<Step>) -> Result<()> {
         let step = step.into();
-        rows::save(&self.transaction, &step).await?;
         match &step {
-            Step::Directory(change) => {
-                if let Change::PutPolicy(policy) = change {
-                    history::add_version(&self.transaction, policy, &self.author).await?;
-                }
-                self.changes.push(change.clone());
+            Step::Directory(Change::PutPolicy(_) | Change::SetAttached { present: true, .. })
+                if self.directory.mode() == Mode::Simplified =>
+            {
+                return Err(Error::simplified());
             }
+            Step::Directory(change) => self.changes.push(change.clone()),
             Step::PutKey(key) if guard::opens_more(key, self.key(&key.id).map(Arc::as_ref)) => {
                 self.opens_account_of(&key.user)
             }
@@ -97,7 +131,35 @@ impl Write<'_> {
         }
         self.draft.apply(&step);
         self.draft.revision = self.next_revision();
+        self.unsaved.push(step);
+        if self.bulk.is_some() { Ok(()) } else { Box::pin(self.save_steps()).await }
+    }
+
+    async fn save_steps(&mut self) -> Result<()> {
+        for (index, steps) in std::mem::take(&mut self.unsaved).chunks(STEPS_SAVED_AT_ONCE).enumerate() {
+            self.bulk.iter().for_each(|progress| progress("changes saved", index * STEPS_SAVED_AT_ONCE));
+            let mut edits = steps.iter().map(mapping::edit_for).collect::<Result<Vec<_>>>()?;
+            self.journal.take_if(|journal| journal.len() + edits.len() > MOST_JOURNALLED_EDITS);
+            if let Some(journal) = &mut self.journal {
+                journal.extend(
+                    edits.iter().map(serde_json::to_string).collect::<Result<Vec<_>, _>>().map_err(Error::internal)?,
+                );
+            }
+            edits.extend(steps.iter().filter_map(|step| match step {
+                Step::Directory(Change::PutPolicy(policy)) => {
+                    Some(Edit::Put(Row::PolicyVersion(history::version(policy, &self.author))))
+                }
+                _ => None,
+            }));
+            row::save(&self.transaction, edits).await?;
+        }
         Ok(())
+    }
+
+    /// For a write that has rewritten rows by itself. Other processes load the whole store again.
+    pub fn replace_draft(&mut self, draft: Snapshot) {
+        (*self.draft, self.journal) = (draft, None);
+        self.draft.revision = self.next_revision().max(self.draft.revision + 1);
     }
 
     /// Tells the guard of a way to sign in as `user`. Keys and passwords tell it by themselves.
@@ -115,7 +177,11 @@ impl Write<'_> {
         }
     }
 
-    pub async fn commit(mut self, mut entry: Entry) -> Result<()> {
+    pub async fn commit(self, entry: Entry) -> Result<()> {
+        Box::pin(self.commit_and_tell(entry)).await.map(drop)
+    }
+
+    pub async fn commit_and_tell(mut self, mut entry: Entry) -> Result<Draft> {
         for change in self.draft.directory.stranded_grants(&self.before.directory, &self.changes) {
             if let Change::RemoveGrant(id) = &change {
                 entry.also_revoked.extend(self.draft.directory.grants().get(id).cloned());
@@ -124,42 +190,61 @@ impl Write<'_> {
         }
         if self.draft.revision != self.before.revision {
             self.draft.administrator = self.check_lock_out()?;
-            set_revision(&self.transaction, Expr::value(self.draft.revision)).await?;
         }
-        let draft = |write: &Self| Draft {
-            before: write.before.directory.clone(),
-            after: write.draft.directory.clone(),
-            changes: write.changes.clone(),
-        };
+        let (before, after) = (self.before.directory.clone(), self.draft.directory.clone());
+        let draft = Draft { before, after, changes: self.changes.clone() };
         if let Some(guard) = self.guard.take()
-            && let Err(refusal) = guard.check(draft(&self)).await
+            && let Err(refusal) = guard.check(draft.clone()).await
         {
             return Err(self.refuse(entry, refusal).await);
         }
         match &self.rehearsal {
             Some(slot) => {
-                slot.replace(draft(&self));
-                Ok(self.transaction.rollback().await?)
+                slot.replace(draft.clone());
+                self.transaction.rollback().await?;
             }
-            None => self.save(entry).await,
+            None => self.save(entry).await?,
         }
+        Ok(draft)
     }
 
     async fn save_lapse(mut self) -> Result<()> {
-        let (changes, words): (Vec<_>, Vec<_>) = std::mem::take(&mut self.draft.lapsed).into_iter().unzip();
+        let (changes, words): (Vec<_>, Vec<_>) = self.draft.take_lapsed().into_iter().unzip();
         for change in changes {
             self.apply(change).await?;
         }
-        set_revision(&self.transaction, Expr::value(self.draft.revision)).await?;
         self.author = Author::expiry();
         self.save(Entry::new("expire", "store", "").before(&words)).await
     }
 
     /// The end of [`Self::commit`], and all that an entry with no change needs.
     pub async fn save(self, entry: Entry) -> Result<()> {
-        entry.append(&self.transaction, &self.store.secrets, &self.author, self.now, &self.changes).await?;
+        let secrets = &self.store.secrets;
+        Box::pin(self.save_under(secrets, entry)).await
+    }
+
+    /// `secrets` are those that the store has from now on.
+    pub async fn save_under(mut self, secrets: &Secrets, entry: Entry) -> Result<()> {
+        self.save_steps().await?;
+        if self.draft.revision != self.before.revision {
+            let (revision, stamp, follows) = (self.draft.revision, i64::from_be_bytes(random()?), self.before.stamp);
+            self.draft.stamp = stamp;
+            store::Entity::update_many()
+                .col_expr(store::Column::Revision, Expr::value(revision))
+                .col_expr(store::Column::Stamp, Expr::value(stamp))
+                .col_expr(store::Column::KeyCheck, Expr::value(secrets.key_check()))
+                .exec(&self.transaction)
+                .await?;
+            let edits = self.journal.map(|edits| format!("[{}]", edits.join(",")));
+            announce(
+                &self.transaction,
+                edits.map(|edits| journal::Model { revision, follows, stamp, at: self.now, edits }),
+            )
+            .await?;
+        }
+        entry.append(&self.transaction, secrets, &self.author, self.now, &self.changes).await?;
         self.transaction.commit().await?;
-        self.store.snapshot.store(Arc::new(self.draft));
+        self.store.snapshot.store(self.draft.into());
         Ok(())
     }
 
@@ -170,7 +255,7 @@ impl Write<'_> {
             return failure.into();
         }
         drop(turn);
-        store.record_refusal(author, attempt, &reason, rehearsal.is_some()).await.err().unwrap_or(reason)
+        Box::pin(store.record_refusal(author, attempt, &reason, rehearsal.is_some())).await.err().unwrap_or(reason)
     }
 }
 
@@ -180,9 +265,4 @@ impl Deref for Write<'_> {
     fn deref(&self) -> &Snapshot {
         &self.draft
     }
-}
-
-async fn set_revision(transaction: &DatabaseTransaction, revision: Expr) -> Result<()> {
-    store::Entity::update_many().col_expr(store::Column::Revision, revision).exec(transaction).await?;
-    Ok(())
 }

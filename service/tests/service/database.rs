@@ -25,9 +25,14 @@ impl TestDatabase {
                 execute_once(&server, &format!(r#"CREATE DATABASE "{name}""#)).await;
                 Place::Postgres { server, name }
             }
-            Err(_) => Place::Sqlite(TempDir::new().unwrap()),
+            Err(_) => return Self::sqlite(),
         };
         Self { place, connection: OnceCell::new() }
+    }
+
+    /// Also where the other tests run on PostgreSQL, to move data between the two.
+    pub fn sqlite() -> Self {
+        Self { place: Place::Sqlite(TempDir::new().unwrap()), connection: OnceCell::new() }
     }
 
     pub fn address(&self) -> Database {

@@ -111,5 +111,5 @@ async fn sweeping_deletes_what_has_expired_and_nothing_else() {
     world.service.sweep().await.unwrap();
     let after = world.database.dump().await;
     let emptied: Vec<_> = before.keys().filter(|table| after[*table] != before[*table]).collect();
-    assert_eq!(emptied, ["cookies", "links", "sessions", "sign_in_attempts"]);
+    assert_eq!(emptied, ["cookies", "journal", "links", "sessions", "sign_in_attempts"]);
 }

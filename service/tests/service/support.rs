@@ -41,14 +41,20 @@ pub struct World {
     pub service: Service,
     pub local: Actor,
     pub database: TestDatabase,
+    /// For backups.
+    pub folder: tempfile::TempDir,
     time: Arc<AtomicI64>,
 }
 
 impl World {
     pub async fn without_users() -> Self {
-        let (database, time) = (TestDatabase::new().await, Arc::new(AtomicI64::new(START)));
-        let service = open_with_clock(&database, time.clone()).await;
-        Self { local: service.local(), service, database, time }
+        Self::on(TestDatabase::new().await).await
+    }
+
+    pub async fn on(database: TestDatabase) -> Self {
+        let (folder, time) = (tempfile::tempdir().unwrap(), Arc::new(AtomicI64::new(START)));
+        let service = open_with_clock(&database, folder.path(), time.clone()).await;
+        Self { local: service.local(), service, database, folder, time }
     }
 
     /// Has one administrator, `admin`, with a key and no password.
@@ -62,7 +68,7 @@ impl World {
 
     /// What a restart, or another process, would open.
     pub async fn open_again(&self) -> Service {
-        open_with_clock(&self.database, self.time.clone()).await
+        open_with_clock(&self.database, self.folder.path(), self.time.clone()).await
     }
 
     pub fn advance(&self, seconds: i64) {
@@ -117,9 +123,11 @@ impl World {
     }
 }
 
-async fn open_with_clock(database: &TestDatabase, time: Arc<AtomicI64>) -> Service {
+async fn open_with_clock(database: &TestDatabase, folder: &std::path::Path, time: Arc<AtomicI64>) -> Service {
     let clock = Arc::new(move || time.load(Ordering::SeqCst));
-    Service::open(Settings { clock, ..settings(database, SECRET_KEY) }).await.unwrap()
+    Service::open(Settings { clock, backup_folder: Some(folder.to_owned()), ..settings(database, SECRET_KEY) })
+        .await
+        .unwrap()
 }
 
 pub fn settings(database: &TestDatabase, key: &str) -> Settings {

@@ -16,8 +16,14 @@ use crate::api::{
 };
 
 #[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Written {
     name: String,
+    /// As the public API calls the name.
+    #[serde(rename = "id")]
+    _id: Option<String>,
+    #[serde(rename = "creation_date")]
+    _created_at: Option<i64>,
     statement: Vec<StatementDraft>,
     acl: Option<String>,
 }

@@ -116,8 +116,14 @@ pub async fn set_acl(Caller(actor): Caller, Path([group]): Path<1>, Body(acl): B
 }
 
 #[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct WrittenPolicy {
     id: String,
+    /// As the provider API calls the id.
+    #[serde(rename = "name")]
+    _name: Option<String>,
+    #[serde(rename = "creation_date")]
+    _created_at: Option<Timestamp>,
     statement: Vec<StatementDraft>,
 }
 

@@ -45,7 +45,7 @@ pub async fn set_up_state(State(server): State<Server>) -> Json<Value> {
     Json(json!({
         "state": if server.service.needs_set_up() { "not_initialized" } else { "initialized" },
         "comm_prefs_missing": false,
-        "login_config": {"RBAC": "external", "login_url": "/login", "login_cookie_names": [], "logout_url": "/logout"},
+        "login_config": {"RBAC": if server.service.local().has_policies() { "external" } else { "simplified" }, "login_url": "/login", "login_cookie_names": [], "logout_url": "/logout"},
     }))
 }
 

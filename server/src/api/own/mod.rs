@@ -14,6 +14,7 @@ mod records;
 mod repositories;
 mod roles;
 mod shapes;
+mod transfer;
 mod users;
 
 use std::sync::LazyLock;
@@ -45,6 +46,10 @@ pub fn routes() -> Vec<Route> {
             GET "/audit.jsonl" records::audit_jsonl, "Export audit entries as JSON Lines";
             GET "/policies/{policy}/versions" records::versions, "List a policy's versions, the newest first";
             POST "/policies/{policy}/versions/{revision}/restore" records::restore, "Save an earlier version as the newest";
+
+            GET "/export" transfer::export, "Export the whole configuration, without secrets";
+            POST "/import" transfer::import, "Import a file, or say what that would do";
+            POST "/migrate/auth-acl" transfer::migrate, "Turn policies into levels for good, or say what that would do";
 
             GET "/catalogs" catalogs::list, "List the systems that Weir can decide for";
             GET "/catalogs/{catalog}" catalogs::show, "Show a system";

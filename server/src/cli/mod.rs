@@ -1,14 +1,18 @@
 //! The command line. Secrets are never flags, since other users of a machine can read those.
 
+mod transfer;
+
 use std::{
     net::{IpAddr, SocketAddr},
     path::PathBuf,
+    time::Duration,
 };
 
 use clap::{ArgAction, Args, Parser, Subcommand, builder::BoolishValueParser};
 use ipnet::IpNet;
+pub use transfer::{Backup, Change, Import, Migrate, Restore};
 use url::Url;
-use weir_model::{Name, NameError, condition::parse_network};
+use weir_model::{Name, NameError, condition::parse_network, directory::Mode};
 
 pub const DEFAULT_LISTEN: &str = "127.0.0.1:3000";
 
@@ -19,7 +23,8 @@ Variables without a flag (each secret one also as NAME_FILE, naming a file that 
   WEIR_ADMIN_PASSWORD             a password
   WEIR_ADMIN_ACCESS_KEY_ID        an access key, with WEIR_ADMIN_SECRET_ACCESS_KEY
   WEIR_PROVIDER_TOKEN           A bearer token for lakeFS, beside those made on the Connect page
-  WEIR_LOG                      error, warn, info (the default), debug or trace";
+  WEIR_LOG                      error, warn, info (the default), debug or trace
+  WEIR_LOG_FORMAT               text (the default) or json";
 
 const CHECK_HELP: &str = "\
 It reads the store directly, so give it the server's store settings. The server may be running.
@@ -45,12 +50,27 @@ pub struct Cli {
 pub enum Command {
     /// Run the server
     #[command(after_help = VARIABLES_HELP)]
-    Serve(Serve),
+    Serve(Box<Serve>),
     /// Decide whether a user may perform an action on a resource, and say why
     #[command(after_help = CHECK_HELP)]
     Check(Check),
     /// List the roles that give a permission, such as REPO_WRITE or weaviate:read_data
     RolesForPermission(RolesForPermission),
+    /// Print the whole configuration as JSON, without secrets
+    Export(Store),
+    /// Bring in users, groups, policies and roles from a file or a running server
+    #[command(after_help = transfer::IMPORT_HELP)]
+    Import(Box<Import>),
+    /// Change how access is given
+    #[command(subcommand)]
+    Migrate(Migrate),
+    /// Save everything in a file, with secrets still encrypted. The server may be running
+    Backup(Backup),
+    /// Replace everything with a backup, from either database
+    Restore(Restore),
+    /// Encrypt the store's secrets under a new key
+    #[command(after_help = transfer::ROTATE_HELP)]
+    RotateSecretKey(Change),
     /// Act on the store directly, without signing in
     #[command(subcommand)]
     Admin(Admin),
@@ -117,6 +137,18 @@ pub struct Serve {
     /// Whether people may give only the access that they hold. With `off`, Weir behaves exactly as lakeFS does
     #[arg(long, env = "WEIR_ESCALATION_GUARD", default_value = "on", value_name = "on|off", action = ArgAction::Set, value_parser = BoolishValueParser::new(), hide_possible_values = true)]
     pub escalation_guard: bool,
+    /// Serve HTTPS with this certificate chain, in PEM form. SIGHUP reads it again
+    #[arg(long, env = "WEIR_TLS_CERT", value_name = "FILE", requires = "tls_key")]
+    pub tls_cert: Option<PathBuf>,
+    /// Its private key, in PEM form
+    #[arg(long, env = "WEIR_TLS_KEY", value_name = "FILE", requires = "tls_cert")]
+    pub tls_key: Option<PathBuf>,
+    /// How long the server goes on answering from memory while it cannot reach the database
+    #[arg(long, env = "WEIR_MAX_STALENESS", default_value = "10", value_name = "SECONDS", value_parser = seconds)]
+    pub max_staleness: Duration,
+    /// How long a client may take to send a request, stay idle, or stall an answer
+    #[arg(long, env = "WEIR_CLIENT_TIMEOUT", default_value = "30", value_name = "SECONDS", value_parser = seconds)]
+    pub client_timeout: Duration,
     /// Serve a throw-away store with a sample organisation
     #[arg(long, conflicts_with_all = ["data_dir", "database_url"])]
     pub demo: bool,
@@ -172,6 +204,9 @@ pub struct Store {
     /// Users who always hold every permission, separated by commas
     #[arg(long, env = "WEIR_ROOT_USERS", value_name = "NAMES", value_parser = names, default_value = "", hide_default_value = true)]
     pub root_users: Names,
+    /// For a new store: rbac, or simplified, which has levels and no policies [default: rbac]
+    #[arg(long, env = "WEIR_MODE", value_name = "MODE", value_parser = mode, default_value = "", hide_default_value = true)]
+    pub mode: ChosenMode,
 }
 
 #[derive(Args)]
@@ -186,6 +221,21 @@ pub struct Networks(pub Vec<IpNet>);
 
 #[derive(Debug, Clone)]
 pub struct Names(pub Vec<Name>);
+
+#[derive(Debug, Clone)]
+pub struct ChosenMode(pub Option<Mode>);
+
+fn mode(text: &str) -> Result<ChosenMode, &'static str> {
+    (!text.is_empty()).then(|| Mode::named(text).ok_or("it must be rbac or simplified")).transpose().map(ChosenMode)
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|seconds| (1..=86_400).contains(seconds))
+        .map(Duration::from_secs)
+        .ok_or("it must be from 1 to 86400")
+}
 
 fn entries(text: &str) -> impl Iterator<Item = &str> {
     text.split(',').map(str::trim).filter(|entry| !entry.is_empty())

@@ -3,7 +3,7 @@ use std::{collections::BTreeSet, ops::Deref};
 use reqwest::Method;
 use serde_json::{Value, json};
 
-use crate::support::*;
+use super::*;
 
 /// Calls the APIs with one access key.
 pub struct Caller {
@@ -12,6 +12,14 @@ pub struct Caller {
 }
 
 impl Caller {
+    pub fn at(url: &str, key: (String, String)) -> Self {
+        Self { browser: Browser::new(url), key }
+    }
+
+    pub fn admin_at(url: &str) -> Self {
+        Self::at(url, (ADMIN_KEY_ID.into(), ADMIN_KEY_SECRET.into()))
+    }
+
     pub async fn send(&self, method: &str, path: &str, body: Value) -> Answer {
         let path =
             if path.starts_with("/a") && path.contains("/v1/") { path.to_owned() } else { format!("/weir/v1{path}") };
@@ -74,7 +82,7 @@ impl Weir {
 
     pub async fn start(users: &[&str], variables: &[(&str, &str)]) -> Self {
         let server = Server::start_with(variables).await;
-        let admin = Caller { browser: server.browser(), key: (ADMIN_KEY_ID.into(), ADMIN_KEY_SECRET.into()) };
+        let admin = Caller::admin_at(&server.url);
         let weir = Self { server, admin };
         for system in ["pachyderm", "arraylake", "weaviate"] {
             weir.send("PUT", &format!("/catalogs/{system}"), json!({"enabled": true})).await.expect(200);
@@ -87,6 +95,21 @@ impl Weir {
 
     pub fn restart(&mut self) {
         self.server.restart();
+        self.admin.browser = self.server.browser();
+    }
+
+    /// After `preamble`, such as a `ulimit`.
+    pub fn restart_in_shell(&mut self, preamble: &str) {
+        let plain = self.server.command(&[]);
+        let mut shell = std::process::Command::new("bash");
+        shell.args(["-c", &format!(r#"{preamble}; exec "$0" serve"#)]).arg(plain.get_program());
+        for (name, value) in plain.get_envs() {
+            _ = match value {
+                Some(value) => shell.env(name, value),
+                None => shell.env_remove(name),
+            };
+        }
+        self.server.process = Process::start(&mut shell).unwrap();
         self.admin.browser = self.server.browser();
     }
 
@@ -123,7 +146,7 @@ impl Weir {
     }
 }
 
-fn question(user: &str, action: &str, resource: &str) -> Value {
+pub fn question(user: &str, action: &str, resource: &str) -> Value {
     json!({"subject": {"type": "user", "id": user}, "action": {"name": action}, "resource": {"type": "arn", "id": resource}})
 }
 

@@ -1,0 +1,13 @@
+-- Has wrk send the requests in a file, one after another. A zero byte ends each.
+local requests, last = {}, 0
+
+function init(arguments)
+  for request in assert(io.open(arguments[1], "rb")):read("*a"):gmatch("(%Z+)%z") do
+    requests[#requests + 1] = request
+  end
+end
+
+function request()
+  last = last % #requests + 1
+  return requests[last]
+end

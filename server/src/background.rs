@@ -1,0 +1,44 @@
+//! What a server does beside answering.
+
+use std::time::Duration;
+
+use tokio::{sync::Notify, time::sleep};
+use weir_service::{Result, Service};
+
+/// The fall-back where nothing tells of a write, and what keeps memory confirmed while there is none.
+const POLL_EVERY: Duration = Duration::from_millis(250);
+const LISTEN_AGAIN_AFTER: Duration = Duration::from_secs(1);
+const SAVE_ACTIVITY_EVERY: Duration = Duration::from_secs(1);
+const SWEEP_EVERY: Duration = Duration::from_secs(600);
+
+/// Never ends.
+pub async fn run(service: &Service) {
+    let heard = Notify::new();
+    tokio::join!(
+        repeat(
+            "follow the store",
+            || service.catch_up(),
+            async || _ = tokio::time::timeout(POLL_EVERY, heard.notified()).await
+        ),
+        repeat("listen for changes", || service.listen(|| heard.notify_one()), || sleep(LISTEN_AGAIN_AFTER)),
+        repeat("record which keys were used", || service.save_activity(), || sleep(SAVE_ACTIVITY_EVERY)),
+        repeat("delete what has expired", || service.sweep(), || sleep(SWEEP_EVERY)),
+    );
+}
+
+/// Logs the first failure of a run of them, and the recovery.
+async fn repeat(what: &str, task: impl AsyncFn() -> Result<()>, pause: impl AsyncFn()) {
+    let mut was_failing = false;
+    loop {
+        let outcome = task().await;
+        match (&outcome, was_failing) {
+            (Err(error), false) => {
+                tracing::error!(cause = %std::error::Error::source(error).unwrap_or(error), "cannot {what}")
+            }
+            (Ok(()), true) => tracing::info!("can {what} again"),
+            _ => {}
+        }
+        was_failing = outcome.is_err();
+        pause().await;
+    }
+}

@@ -1,0 +1,71 @@
+//! `weir backup`, `weir restore` and `weir rotate-secret-key`
+
+use anyhow::{Context, Result};
+use weir_model::words;
+use weir_service::{BackupSummary, SecretKey};
+
+use super::{report, say};
+use crate::{
+    cli::{Backup, Change, Restore},
+    environment::{self, NEW_SECRET_KEY, SECRET_KEY},
+    key_file::KeyFile,
+    store,
+};
+
+pub async fn back_up(Backup { file, json, store }: Backup) -> Result<()> {
+    let service = store::open_existing(&store).await?;
+    let summary = service.back_up(&file, &report::progress()).await?;
+    say(match json {
+        true => serde_json::to_string_pretty(&summary)?,
+        false => format!(
+            "Saved {} rows in {}. Restoring them needs the secret key, which is not in it.",
+            summary.rows,
+            file.display()
+        ),
+    });
+    Ok(service.close().await?)
+}
+
+pub async fn restore(Restore { file, change }: Restore) -> Result<()> {
+    // Before any store is made: one with another key could never take the backup.
+    let key = store::existing_key(&change.store)?;
+    BackupSummary::verify(&file, &key).with_context(|| file.display().to_string())?;
+    let (service, _scratch) = store::open_to_fill(&change, Some(key)).await?;
+    report::print(&service.restore(&file, report::run_of(&change)).await.context("nothing was restored")?, &change)?;
+    Ok(service.close().await?)
+}
+
+pub async fn rotate(change: Change) -> Result<()> {
+    let service = store::open_existing(&change.store).await?;
+    let given = environment::secret(NEW_SECRET_KEY)?.map(SecretKey::new).transpose().context(NEW_SECRET_KEY)?;
+    let file = KeyFile::in_use(&change.store)?;
+    let key = match (given, &file) {
+        (None, Some(_)) => SecretKey::generate()?,
+        (given, _) => given
+            .with_context(|| format!("the key comes from {SECRET_KEY}, so give the new one as {NEW_SECRET_KEY}"))?,
+    };
+    let file = file.filter(|_| change.yes);
+    file.iter().try_for_each(|file| file.propose(&key))?;
+    let rotation = service.rotate_secret_key(&key, report::run_of(&change)).await?;
+    let old = file.map(|file| file.adopt_proposed()).transpose()?;
+    if change.json {
+        say(serde_json::to_string_pretty(&rotation)?);
+    } else {
+        say(format!(
+            "Encrypts {} under the new key, and chains the audit log with it.",
+            words::count(rotation.secrets, "secret", "secrets")
+        ));
+        rotation.warnings.iter().for_each(say);
+        match old {
+            Some(old) => {
+                say(format!("Restart Weir, and make a new backup. Older ones need the key in {}", old.display()))
+            }
+            None if change.yes => say(format!(
+                "Restart Weir with the new key as {SECRET_KEY}, and make a new backup. Older ones need the old key."
+            )),
+            None => {}
+        }
+        say(report::ending(rotation.applied));
+    }
+    Ok(service.close().await?)
+}

@@ -1,0 +1,100 @@
+//! Accepting connections, with limits on how many and how slow they may be.
+
+use std::{net::SocketAddr, pin::pin, sync::Arc, time::Duration};
+
+use axum::{Router, extract::ConnectInfo};
+use hyper::{server::conn::http1, service::Service as _};
+use hyper_util::{
+    rt::{TokioIo, TokioTimer},
+    server::graceful::{GracefulShutdown, Watcher},
+    service::TowerToHyperService,
+};
+use tokio::{
+    io::{AsyncRead, AsyncWrite},
+    net::{TcpListener, TcpStream},
+    sync::Semaphore,
+    time::timeout,
+};
+use tokio_io_timeout::TimeoutStream;
+
+use super::Tls;
+
+/// Further ones wait in the kernel's queue.
+const MAX_CONNECTIONS: usize = 4096;
+const MAX_HEADER_BYTES: usize = 128 * 1024;
+const LONGEST_DRAIN: Duration = Duration::from_secs(25);
+const PAUSE_AFTER_FAILURE: Duration = Duration::from_millis(100);
+
+#[derive(Clone)]
+pub struct Connections {
+    pub router: Router,
+    pub tls: Option<Tls>,
+    /// For a handshake, for the next request's headers, and for taking in a part of an answer.
+    pub client_timeout: Duration,
+}
+
+impl Connections {
+    /// After `stop`, it finishes the requests that have begun.
+    pub async fn serve(self, listener: TcpListener, stop: impl Future<Output = ()>) {
+        let (graceful, places, mut stop) =
+            (GracefulShutdown::new(), Arc::new(Semaphore::new(MAX_CONNECTIONS)), pin!(stop));
+        loop {
+            let next = async { (places.clone().acquire_owned().await, listener.accept().await) };
+            let (place, accepted) = tokio::select! {
+                next = next => next,
+                () = &mut stop => break,
+            };
+            match accepted {
+                Ok((stream, peer)) => {
+                    let (this, watcher) = (self.clone(), graceful.watcher());
+                    tokio::spawn(async move {
+                        this.open(stream, peer, watcher).await;
+                        drop(place);
+                    });
+                }
+                // Such as too many open files, which passes as connections end.
+                Err(cause) => {
+                    tracing::warn!(%cause, "cannot accept a connection");
+                    tokio::time::sleep(PAUSE_AFTER_FAILURE).await;
+                }
+            }
+        }
+        drop(listener);
+        if timeout(LONGEST_DRAIN, graceful.shutdown()).await.is_err() {
+            tracing::warn!("stopping with requests still under way");
+        }
+    }
+
+    async fn open(self, stream: TcpStream, peer: SocketAddr, watcher: Watcher) {
+        // Without this, each small response waits some 40 ms for an acknowledgement.
+        _ = stream.set_nodelay(true);
+        let mut stream = TimeoutStream::new(stream);
+        stream.set_write_timeout(Some(self.client_timeout));
+        let stream = Box::pin(stream);
+        match &self.tls {
+            None => self.converse(stream, peer, watcher).await,
+            Some(tls) => {
+                if let Ok(Ok(stream)) = timeout(self.client_timeout, tls.acceptor().accept(stream)).await {
+                    self.converse(stream, peer, watcher).await;
+                }
+            }
+        }
+    }
+
+    async fn converse(
+        self,
+        stream: impl AsyncRead + AsyncWrite + Unpin + Send + 'static,
+        peer: SocketAddr,
+        watcher: Watcher,
+    ) {
+        let router = TowerToHyperService::new(self.router);
+        let service = hyper::service::service_fn(move |mut request| {
+            request.extensions_mut().insert(ConnectInfo(peer));
+            router.call(request)
+        });
+        let mut builder = http1::Builder::new();
+        builder.timer(TokioTimer::new()).header_read_timeout(self.client_timeout).max_buf_size(MAX_HEADER_BYTES);
+        // A client that hangs up, stalls or speaks nonsense is nothing to report.
+        _ = watcher.watch(builder.serve_connection(TokioIo::new(stream), service)).await;
+    }
+}

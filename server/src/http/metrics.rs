@@ -1,0 +1,93 @@
+//! `/metrics`, for Prometheus. No label holds a name.
+
+use std::{sync::Arc, time::Instant};
+
+use axum::{
+    extract::{Request, State},
+    http::{StatusCode, header::CONTENT_TYPE},
+    middleware::Next,
+    response::{IntoResponse, Response},
+};
+use prometheus_client::{
+    encoding::{EncodeLabelSet, text::encode},
+    metrics::{
+        counter::{ConstCounter, Counter},
+        family::Family,
+        gauge::ConstGauge,
+        histogram::{Histogram, exponential_buckets},
+    },
+    registry::Registry,
+};
+use weir_service::Service;
+
+/// By the first segment of the path. All else is the console.
+const SURFACES: [(&str, &str); 7] = [
+    ("access", "decisions"),
+    ("provider", "provider"),
+    ("api", "lakefs"),
+    ("weir", "weir"),
+    ("healthz", "operations"),
+    ("readyz", "operations"),
+    ("metrics", "operations"),
+];
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash, EncodeLabelSet)]
+struct Answered {
+    surface: &'static str,
+    status: u16,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash, EncodeLabelSet)]
+struct Surface {
+    surface: &'static str,
+}
+
+pub struct Metrics {
+    service: Service,
+    requests: Family<Answered, Counter>,
+    durations: Family<Surface, Histogram, fn() -> Histogram>,
+}
+
+impl Metrics {
+    pub fn new(service: Service) -> Arc<Self> {
+        let durations =
+            Family::new_with_constructor((|| Histogram::new(exponential_buckets(0.000_1, 4.0, 9))) as fn() -> _);
+        Arc::new(Self { service, requests: Family::default(), durations })
+    }
+}
+
+pub async fn count(State(metrics): State<Arc<Metrics>>, request: Request, next: Next) -> Response {
+    let (first, start) = (request.uri().path().split('/').nth(1), Instant::now());
+    let surface =
+        SURFACES.iter().find(|(segment, _)| Some(*segment) == first).map_or("console", |(_, surface)| surface);
+    let response = next.run(request).await;
+    metrics.requests.get_or_create(&Answered { surface, status: response.status().as_u16() }).inc();
+    metrics.durations.get_or_create(&Surface { surface }).observe(start.elapsed().as_secs_f64());
+    response
+}
+
+pub async fn serve(State(metrics): State<Arc<Metrics>>) -> Response {
+    let (service, mut registry, mut text) = (&metrics.service, Registry::with_prefix("weir"), String::new());
+    let (allowed, refused) = service.decision_counts();
+    registry.register("http_requests", "Requests answered", metrics.requests.clone());
+    registry.register("http_request_duration_seconds", "The time until an answer began", metrics.durations.clone());
+    registry.register("decisions_allowed", "Decisions asked of the APIs that allowed", ConstCounter::new(allowed));
+    registry.register("decisions_refused", "Decisions asked of the APIs that refused", ConstCounter::new(refused));
+    registry.register("revision", "The revision in memory", ConstGauge::new(service.revision()));
+    registry.register(
+        "staleness_seconds",
+        "The time since memory was last known to be current",
+        ConstGauge::new(service.staleness().as_secs_f64()),
+    );
+    registry.register(
+        "ready",
+        "1 while this server answers",
+        ConstGauge::new(i64::from(service.check_fresh().is_ok())),
+    );
+    match encode(&mut text, &registry) {
+        Ok(()) => {
+            ([(CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], text).into_response()
+        }
+        Err(_) => StatusCode::INTERNAL_SERVER_ERROR.into_response(),
+    }
+}

@@ -1,0 +1,7 @@
+//! Moving in, backing up and rotating the key, through the real binary.
+#![cfg(test)]
+
+mod commands;
+mod remote;
+#[path = "../support/mod.rs"]
+mod support;

@@ -1,0 +1,185 @@
+//! A row of any lasting table. Saving, loading, the journal and backups all pass through this one type.
+
+use std::{collections::HashSet, mem::discriminant};
+
+use sea_orm::{
+    ActiveModelTrait, ColumnTrait, DatabaseTransaction, EntityTrait, IdenStatic, IntoActiveModel, Iterable, ModelTrait,
+    PrimaryKeyToColumn, QueryFilter, QueryOrder, QuerySelect, Value,
+    sea_query::{Expr, ExprTrait, OnConflict},
+};
+use serde::{Deserialize, Serialize};
+
+use super::tables::*;
+use crate::Result;
+
+/// Within both databases' limits on the values of one statement.
+pub(crate) const ROWS_WRITTEN_AT_ONCE: usize = 500;
+const ROWS_READ_AT_ONCE: u64 = 2000;
+/// Written apart from any change, which must leave them as they are.
+const TIMES_OF_USE: [&str; 2] = ["last_active_at", "last_used_at"];
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Edit {
+    Put(Row),
+    /// Only the row's key counts. Foreign keys remove whatever hangs on it.
+    Delete(Row),
+}
+
+macro_rules! rows {
+    (in_memory: $($held:ident $held_table:ident),+; only_stored: $($stored:ident $stored_table:ident),+;) => {
+        rows!(@all $($held $held_table),+, $($stored $stored_table),+);
+
+        impl Table {
+            pub const IN_MEMORY: &[Self] = &[$(Self::$held),+];
+        }
+    };
+    (@all $($variant:ident $table:ident),+) => {
+        #[derive(Serialize, Deserialize)]
+        #[serde(rename_all = "snake_case")]
+        pub(crate) enum Row {
+            $($variant($table::Model)),+
+        }
+
+        #[derive(Clone, Copy, PartialEq, Eq)]
+        pub(crate) enum Table {
+            $($variant),+
+        }
+
+        impl Table {
+            /// Each after those that it refers to.
+            pub const ALL: &[Self] = &[$(Self::$variant),+];
+
+            /// The next rows in the order of their keys. None at the end.
+            pub async fn read(self, transaction: &DatabaseTransaction, after: &mut Cursor) -> Result<Vec<Row>> {
+                match self {
+                    $(Self::$variant => Box::pin(read::<$table::Entity>(transaction, after, Row::$variant)).await),+
+                }
+            }
+
+            pub async fn clear(self, transaction: &DatabaseTransaction) -> Result<()> {
+                match self {
+                    $(Self::$variant => Ok(Box::pin($table::Entity::delete_many().exec(transaction)).await.map(drop)?)),+
+                }
+            }
+        }
+
+        impl Row {
+            fn key(&self) -> Vec<Value> {
+                match self {
+                    $(Self::$variant(row) => key_of(row)),+
+                }
+            }
+
+            async fn delete(self, transaction: &DatabaseTransaction) -> Result<()> {
+                match self {
+                    $(Self::$variant(row) => {
+                        Ok(Box::pin($table::Entity::delete(row.into_active_model()).exec(transaction)).await.map(drop)?)
+                    })+
+                }
+            }
+        }
+
+        /// All of `rows` are of one table.
+        async fn put_alike(transaction: &DatabaseTransaction, rows: Vec<Row>) -> Result<()> {
+            match rows.first() {
+                $(Some(Row::$variant(_)) => {
+                    let own = |row| if let Row::$variant(row) = row { Some(row.into_active_model()) } else { None };
+                    Box::pin(upsert(transaction, rows.into_iter().filter_map(own).collect())).await
+                })+
+                None => Ok(()),
+            }
+        }
+    };
+}
+
+rows! {
+    in_memory: Setting settings, User users, Policy policies, Group groups, Repository repositories,
+        GroupPolicy group_policies, UserPolicy user_policies, Membership memberships, System systems, Resource resources,
+        Role roles, Grant grants, Key access_keys, Password passwords, ProviderToken provider_tokens, Identity identities,
+        Principal external_principals;
+    only_stored: Store store, PolicyVersion policy_versions, ProviderCall provider_calls, ClaimedToken claimed_tokens,
+        AuditEntry audit_log;
+}
+
+/// The key of the last row that was read.
+#[derive(Default)]
+pub(crate) struct Cursor(Vec<Value>);
+
+/// In order, with neighbours of one table in one statement.
+pub(crate) async fn save(transaction: &DatabaseTransaction, edits: Vec<Edit>) -> Result<()> {
+    let (mut batch, mut keys) = (Vec::new(), HashSet::new());
+    for edit in edits {
+        // PostgreSQL refuses a statement that writes one row twice.
+        let joins = matches!(&edit, Edit::Put(row)
+            if batch.first().is_none_or(|first| discriminant(first) == discriminant(row))
+                && batch.len() < ROWS_WRITTEN_AT_ONCE
+                && !keys.contains(&row.key()));
+        if !joins {
+            put_alike(transaction, std::mem::take(&mut batch)).await?;
+            keys.clear();
+        }
+        clear_dependants(transaction, &edit).await?;
+        match edit {
+            Edit::Put(row) => {
+                keys.insert(row.key());
+                batch.push(row);
+            }
+            Edit::Delete(row) => row.delete(transaction).await?,
+        }
+    }
+    put_alike(transaction, batch).await
+}
+
+/// What hangs on a row without a foreign key.
+async fn clear_dependants(transaction: &DatabaseTransaction, edit: &Edit) -> Result<()> {
+    match edit {
+        Edit::Delete(Row::Role(role)) => {
+            grants::Entity::delete_many().filter(grants::Column::Role.eq(&role.id)).exec(transaction).await?;
+        }
+        // A call may have been written down after an earlier token of this name was revoked.
+        Edit::Put(Row::ProviderToken(token)) | Edit::Delete(Row::ProviderToken(token)) => {
+            provider_calls::Entity::delete_by_id(&token.name).exec(transaction).await?;
+        }
+        _ => {}
+    }
+    Ok(())
+}
+
+fn key_columns<Entity: EntityTrait>() -> impl Iterator<Item = Entity::Column> {
+    Entity::PrimaryKey::iter().map(PrimaryKeyToColumn::into_column)
+}
+
+fn key_of<Model: ModelTrait>(row: &Model) -> Vec<Value> {
+    key_columns::<Model::Entity>().map(|column| row.get(column)).collect()
+}
+
+pub(super) async fn upsert<Active: ActiveModelTrait + Send>(
+    connection: &impl sea_orm::ConnectionTrait,
+    rows: Vec<Active>,
+) -> Result<()>
+where
+    <Active::Entity as EntityTrait>::Model: IntoActiveModel<Active>,
+{
+    let updated = <Active::Entity as EntityTrait>::Column::iter().filter(|one| !TIMES_OF_USE.contains(&one.as_str()));
+    let on_conflict = OnConflict::columns(key_columns::<Active::Entity>()).update_columns(updated).to_owned();
+    Active::Entity::insert_many(rows).on_conflict(on_conflict).exec_without_returning(connection).await?;
+    Ok(())
+}
+
+async fn read<Entity: EntityTrait>(
+    transaction: &DatabaseTransaction,
+    Cursor(after): &mut Cursor,
+    wrap: fn(Entity::Model) -> Row,
+) -> Result<Vec<Row>> {
+    let mut query = key_columns::<Entity>().fold(Entity::find(), QueryOrder::order_by_asc).limit(ROWS_READ_AT_ONCE);
+    if !after.is_empty() {
+        let key = Expr::tuple(key_columns::<Entity>().map(Expr::col));
+        query = query.filter(key.gt(Expr::tuple(after.iter().cloned().map(Expr::value))));
+    }
+    let rows = query.all(transaction).await?;
+    if let Some(last) = rows.last() {
+        *after = key_of(last);
+    }
+    Ok(rows.into_iter().map(wrap).collect())
+}

@@ -1,0 +1,108 @@
+//! Several processes on one store.
+
+use std::time::Duration;
+
+use weir_service::{Profile, Service, Settings};
+
+use crate::{generated::*, support::*};
+
+#[tokio::test]
+async fn after_random_operations_each_ones_memory_equals_a_fresh_load() {
+    for seed in 1..=3 {
+        let (world, mut dice) = (World::new().await, Dice(seed * 7919));
+        let replicas = [world.service.clone(), world.open_again().await, world.open_again().await];
+        for round in 1..=300 {
+            random_operation(&dice.pick(&replicas).local(), &mut dice).await;
+            world.advance(3);
+            if round % 50 == 0 {
+                world.service.sweep().await.unwrap();
+                let fresh = world.open_again().await;
+                for replica in &replicas {
+                    replica.catch_up().await.unwrap();
+                    assert!(replica.agrees_with(&fresh), "seed {seed}, round {round}");
+                }
+                fresh.close().await.unwrap();
+            }
+        }
+    }
+}
+
+#[tokio::test]
+async fn a_follower_reads_the_journal_and_without_it_everything() {
+    let world = World::new().await;
+    let follower = world.open_again().await;
+    world.add_user("ann").await;
+    // Only a whole load could see this.
+    world.database.execute("INSERT INTO repositories (name) VALUES ('smuggled')").await;
+    follower.catch_up().await.unwrap();
+    assert!(follower.agrees_with(&world.service));
+
+    world.add_user("bob").await;
+    world.database.execute("DELETE FROM journal").await;
+    follower.catch_up().await.unwrap();
+    assert!(follower.local().repository("smuggled").is_ok() && follower.local().access_of("bob").is_ok());
+}
+
+#[tokio::test]
+async fn a_database_that_was_put_back_and_moved_on_is_not_taken_for_the_same() {
+    let world = World::new().await;
+    world.add_user("lost").await;
+    let rewind = "DELETE FROM users WHERE name = 'lost'; DELETE FROM journal; UPDATE store SET revision = revision - 1, stamp = 7";
+    world.database.execute(rewind).await;
+    let other = world.open_again().await;
+    other.local().create_user("new", &Profile::default()).await.unwrap();
+    assert_eq!(other.revision(), world.service.revision());
+    world.service.catch_up().await.unwrap();
+    assert!(world.service.agrees_with(&other) && world.local.access_of("lost").is_err());
+}
+
+#[tokio::test]
+async fn a_clock_that_runs_ahead_does_not_undo_a_prolonged_membership() {
+    let world = World::new().await;
+    world.add_user("ann").await;
+    world.local.add_members_until("Viewers", &texts(&["ann"]), Some(START + 10)).await.unwrap();
+    let ahead = Settings { clock: std::sync::Arc::new(|| START + 11), ..settings(&world.database, SECRET_KEY) };
+    let ahead = Service::open(ahead).await.unwrap();
+    assert!(ahead.local().list_members("Viewers", &all()).unwrap().items.is_empty());
+
+    world.local.set_membership_expiry("Viewers", "ann", None).await.unwrap();
+    ahead.local().create_user("bob", &Profile::default()).await.unwrap();
+    assert_eq!(world.open_again().await.local().list_members("Viewers", &all()).unwrap().items.len(), 1);
+}
+
+#[tokio::test]
+async fn stale_memory_answers_nothing_until_it_is_confirmed() {
+    let world = World::new().await;
+    world.service.limit_staleness(Duration::ZERO);
+    assert_fails!(world.local.decider().map(drop), Stale);
+    let address = client().address;
+    assert_fails!(
+        world
+            .service
+            .authenticate_key(ADMIN_KEY_ID, &secret(ADMIN_KEY_SECRET), address, weir_service::Via::WeirApi)
+            .map(drop),
+        Stale
+    );
+}
+
+#[tokio::test]
+async fn postgres_tells_of_a_write() {
+    if std::env::var_os("TEST_POSTGRES_URL").is_none() {
+        return eprintln!("Skipped: only PostgreSQL tells of writes");
+    }
+    let (world, heard) = (World::new().await, tokio::sync::Notify::new());
+    let follower = world.open_again().await;
+    let write_until_heard = async {
+        for number in 0..500 {
+            world.add_user(&format!("user-{number}")).await;
+            if tokio::time::timeout(Duration::from_millis(100), heard.notified()).await.is_ok() {
+                return true;
+            }
+        }
+        false
+    };
+    tokio::select! {
+        lost = follower.listen(|| heard.notify_one()) => panic!("{lost:?}"),
+        was_heard = write_until_heard => assert!(was_heard),
+    }
+}
