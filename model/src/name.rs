@@ -142,7 +142,11 @@ fn check_repository(text: &str) -> Result<(), NameError> {
     }
 }
 
-/// The form in which texts that differ only by case, or by how an accent is encoded, are equal.
+/// The form in which texts that differ only by case, by the kind of a space, or by how an accent is encoded, are equal.
 pub fn fold_case(text: &str) -> String {
-    if text.is_ascii() { text.to_ascii_lowercase() } else { text.nfd().default_case_fold().nfc().collect() }
+    if text.is_ascii() {
+        text.to_ascii_lowercase()
+    } else {
+        text.nfd().default_case_fold().nfc().map(|one| if one.is_whitespace() { ' ' } else { one }).collect()
+    }
 }

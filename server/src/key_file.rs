@@ -59,6 +59,12 @@ impl KeyFile {
         read_key(&file)
     }
 
+    /// Held for a whole rotation: two at once would each adopt the other's proposal.
+    pub fn lock(&self) -> Result<File> {
+        let path = self.folder.join("secret.key.lock");
+        File::create(&path).and_then(|file| file.lock().map(|()| file)).with_context(|| cannot_write(&path))
+    }
+
     /// Saves the next key before the store takes it, so that no crash leaves a store whose key is nowhere.
     pub fn propose(&self, key: &SecretKey) -> Result<()> {
         self.draft(key)?.persist(self.proposal()).with_context(|| cannot_write(&self.proposal()))?;

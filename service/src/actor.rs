@@ -10,7 +10,7 @@ use weir_model::{
 };
 
 use crate::{
-    Error, Refusal, Result, Service,
+    Error, Refusal, Result, Run, Service,
     audit::{Author, Entry},
     guard::Guard,
     needs::{self, Needs},
@@ -195,7 +195,19 @@ impl Actor {
 
     /// Checks the caller under the revision lock, so that a right lost a moment ago no longer counts.
     pub(crate) async fn write(&self, needs: Needs) -> Result<Write<'_>> {
-        let mut write = self.store.begin(self.author()).await?;
+        self.admit(self.store.begin(self.author()).await?, needs).await
+    }
+
+    pub(crate) async fn write_in_bulk(&self, needs: Needs, run: &Run) -> Result<Write<'_>> {
+        let mut write = match self.rehearsal {
+            Some(_) => self.admit(self.store.begin_unlocked(self.author()).await?, needs).await?,
+            None => self.write(needs).await?,
+        };
+        write.bulk = Some(run.progress.clone());
+        Ok(write)
+    }
+
+    async fn admit<'a>(&self, mut write: Write<'a>, needs: Needs) -> Result<Write<'a>> {
         write.rehearsal = self.rehearsal.clone();
         match self.authority(&write, &needs) {
             Ok(authority) => write.is_delegated = authority == Authority::Delegated,

@@ -36,9 +36,12 @@ pub async fn restore(Restore { file, change }: Restore) -> Result<()> {
 }
 
 pub async fn rotate(change: Change) -> Result<()> {
+    // Says first what is wrong with a folder that has no store.
+    store::settings(&change.store, store::IfMissing::Refuse)?;
+    let file = KeyFile::in_use(&change.store)?;
+    let _lock = file.as_ref().filter(|_| change.yes).map(KeyFile::lock).transpose()?;
     let service = store::open_existing(&change.store).await?;
     let given = environment::secret(NEW_SECRET_KEY)?.map(SecretKey::new).transpose().context(NEW_SECRET_KEY)?;
-    let file = KeyFile::in_use(&change.store)?;
     let key = match (given, &file) {
         (None, Some(_)) => SecretKey::generate()?,
         (given, _) => given

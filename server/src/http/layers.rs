@@ -24,7 +24,10 @@ const MAX_REQUEST_ID_BYTES: usize = 200;
 /// Each of these that a body brings buys it another second.
 const SLOWEST_BYTES_A_SECOND: f64 = 64.0 * 1024.0;
 
-const SECURITY_HEADERS: [(HeaderName, &str); 6] = [
+pub const SERVER_NAME: &str = "Weir";
+
+const COMMON_HEADERS: [(HeaderName, &str); 7] = [
+    (header::SERVER, SERVER_NAME),
     (
         header::CONTENT_SECURITY_POLICY,
         "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; style-src 'self'; img-src 'self'; connect-src 'self'; \
@@ -37,9 +40,9 @@ const SECURITY_HEADERS: [(HeaderName, &str); 6] = [
     (HeaderName::from_static("cross-origin-resource-policy"), "same-origin"),
 ];
 
-pub async fn add_security_headers(request: Request, next: Next) -> Response {
+pub async fn add_common_headers(request: Request, next: Next) -> Response {
     let mut response = next.run(request).await;
-    for (name, value) in SECURITY_HEADERS {
+    for (name, value) in COMMON_HEADERS {
         response.headers_mut().entry(name).or_insert(HeaderValue::from_static(value));
     }
     response

@@ -19,6 +19,7 @@ use axum::{
 };
 pub use connections::Connections;
 use cookie_store::CookieStore;
+pub use layers::SERVER_NAME;
 pub use tls::{Tls, crypto_provider};
 use tower_sessions::{Expiry, SessionManagerLayer, cookie::SameSite};
 use weir_app::Site;
@@ -39,7 +40,7 @@ pub fn router(service: Service, site: Site, trusted_proxies: Networks, client_ti
         .layer(from_fn_with_state(client_timeout, layers::end_slow_bodies))
         .layer(from_fn(layers::run_changes_to_their_end))
         .layer(from_fn_with_state(Arc::new(trusted_proxies), address::find_caller))
-        .layer(from_fn(layers::add_security_headers))
+        .layer(from_fn(layers::add_common_headers))
         .layer(from_fn_with_state(metrics, metrics::count))
         .layer(from_fn(layers::log))
 }

@@ -1,9 +1,13 @@
 //! Reading either of lakeFS's APIs, page by page and with retries.
 
-use std::{collections::HashSet, time::Duration};
+use std::{cell::Cell, collections::HashSet, time::Duration};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use reqwest::{StatusCode, header::RETRY_AFTER, redirect};
+use reqwest::{
+    StatusCode,
+    header::{RETRY_AFTER, SERVER},
+    redirect,
+};
 use secrecy::{ExposeSecret, SecretString};
 use serde::{Deserialize, de::DeserializeOwned};
 use url::Url;
@@ -24,6 +28,8 @@ pub struct Client {
     http: reqwest::Client,
     base: Url,
     credentials: Credentials,
+    /// As far as its answers tell.
+    pub is_weir: Cell<bool>,
 }
 
 #[derive(Deserialize)]
@@ -50,7 +56,7 @@ impl Client {
         let builder = reqwest::Client::builder().redirect(redirect::Policy::none()).timeout(TIMEOUT);
         // So that plain HTTP works on a machine that has no certificates.
         let builder = if base.scheme() == "http" { builder.tls_certs_only([]) } else { builder };
-        Ok(Self { http: builder.build()?, base, credentials })
+        Ok(Self { http: builder.build()?, base, credentials, is_weir: Cell::new(false) })
     }
 
     pub async fn all<T: DeserializeOwned>(&self, path: &[&str]) -> Result<Vec<T>> {
@@ -133,6 +139,7 @@ impl Client {
             body.extend_from_slice(&chunk);
             ensure!(body.len() <= MAX_ANSWER_BYTES, "the answer is larger than {} MiB", MAX_ANSWER_BYTES >> 20);
         }
+        self.is_weir.set(response.headers().get(SERVER).is_some_and(|name| name == crate::http::SERVER_NAME));
         let pause = response.headers().get(RETRY_AFTER).and_then(|seconds| seconds.to_str().ok()?.parse().ok());
         Ok((response.status(), body, pause.map(Duration::from_secs)))
     }

@@ -103,6 +103,10 @@ impl<'a> Source<'a> {
         self.keep(listed.into_iter().filter(|policy| !policy.name.starts_with(POLICY_PREFIX)))?;
         self.read_users(with_keys).await?;
         self.read_groups().await?;
+        if self.client.is_weir.get() {
+            let warning = "The source is a Weir, and this API does not tell who is disabled or what expires, so some may arrive with lasting access. Use weir export or weir backup instead.";
+            self.warnings.push(warning.to_owned());
+        }
         let policy = |(name, statement)| PolicyEntry { name, description: None, statement };
         let configuration = Configuration {
             policies: self.policies.into_iter().map(policy).collect(),

@@ -113,6 +113,18 @@ async fn a_rotation_of_the_key_file_survives_being_cut_off() {
     printed(in_folder(folder, &["audit", "verify"]));
 }
 
+#[test]
+fn rotations_at_the_same_time_do_not_lose_the_key() {
+    let folder = TempDir::new().unwrap();
+    drop(serve(folder.path()));
+    std::thread::scope(|scope| {
+        for _ in 0..3 {
+            scope.spawn(|| printed(in_folder(folder.path(), &["rotate-secret-key", "--yes"])));
+        }
+    });
+    printed(in_folder(folder.path(), &["audit", "verify"]));
+}
+
 #[tokio::test]
 async fn a_key_from_the_environment_is_rotated_to_a_given_one() {
     let server = Server::start_with(&[("WEIR_MAX_STALENESS", "1")]).await;

@@ -64,6 +64,10 @@ pub(crate) struct Store {
     snapshot: ArcSwap<Snapshot>,
     /// Held by whoever may replace the snapshot.
     turn: Mutex<()>,
+    /// Where this process's writes queue. One that waits for another process must not keep memory from following.
+    writers: Mutex<()>,
+    /// Where imports, exports and migrations queue, so that only one at a time takes its memory.
+    pub bulk_work: Mutex<()>,
 }
 
 impl Store {
@@ -95,6 +99,8 @@ impl Store {
             clock,
             snapshot: ArcSwap::default(),
             turn: Mutex::new(()),
+            writers: Mutex::new(()),
+            bulk_work: Mutex::new(()),
         };
         // The second time confirms what may have taken long to load.
         store.catch_up().await?;

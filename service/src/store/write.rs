@@ -49,7 +49,7 @@ pub(crate) struct Write<'a> {
     pub rehearsal: Option<DraftSlot>,
     /// When set, rows are saved together at the commit, and not at all in a rehearsal.
     pub bulk: Option<Progress>,
-    turn: MutexGuard<'a, ()>,
+    place: Option<MutexGuard<'a, ()>>,
 }
 
 impl Store {
@@ -65,8 +65,8 @@ impl Store {
     }
 
     async fn lock(&self, author: Author) -> Result<Write<'_>> {
-        let turn =
-            tokio::time::timeout(LONGEST_QUEUE, self.turn.lock()).await.map_err(|_| DbErr::Custom(LOCKED.into()))?;
+        let place =
+            tokio::time::timeout(LONGEST_QUEUE, self.writers.lock()).await.map_err(|_| DbErr::Custom(LOCKED.into()))?;
         let transaction = self.database.begin().await?;
         if transaction.get_database_backend() == DbBackend::Postgres {
             transaction.execute_unprepared(POSTGRES_LIMITS).await?;
@@ -74,9 +74,25 @@ impl Store {
         // An update that changes nothing still locks out other processes' writes, in both databases.
         let revision = store::Column::Revision;
         store::Entity::update_many().col_expr(revision, Expr::col(revision)).exec(&transaction).await?;
+        let _turn = self.turn.lock().await;
         self.advance(&transaction).await?;
+        Ok(self.write_in(transaction, author, Some(place)))
+    }
+
+    /// For the rehearsal of a bulk write, which writes no row, and so need not keep real writes waiting.
+    pub async fn begin_unlocked(&self, author: Author) -> Result<Write<'_>> {
+        self.catch_up().await?;
+        Ok(self.write_in(self.begin_reading().await?, author, None))
+    }
+
+    fn write_in<'a>(
+        &'a self,
+        transaction: DatabaseTransaction,
+        author: Author,
+        place: Option<MutexGuard<'a, ()>>,
+    ) -> Write<'a> {
         let (before, now) = (self.snapshot(), self.now());
-        Ok(Write {
+        Write {
             store: self,
             transaction,
             draft: Box::new((*before).clone()),
@@ -90,8 +106,8 @@ impl Store {
             is_delegated: false,
             rehearsal: None,
             bulk: None,
-            turn,
-        })
+            place,
+        }
     }
 }
 
@@ -243,6 +259,8 @@ impl Write<'_> {
             .await?;
         }
         entry.append(&self.transaction, secrets, &self.author, self.now, &self.changes).await?;
+        // Or following could store a later revision in between, for this one to replace.
+        let _turn = self.store.turn.lock().await;
         self.transaction.commit().await?;
         self.store.snapshot.store(self.draft.into());
         Ok(())
@@ -250,11 +268,11 @@ impl Write<'_> {
 
     /// Undoes the write and records that it was refused.
     pub async fn refuse(self, attempt: Entry, reason: Error) -> Error {
-        let Self { store, transaction, author, rehearsal, turn, .. } = self;
+        let Self { store, transaction, author, rehearsal, place, .. } = self;
         if let Err(failure) = transaction.rollback().await {
             return failure.into();
         }
-        drop(turn);
+        drop(place);
         Box::pin(store.record_refusal(author, attempt, &reason, rehearsal.is_some())).await.err().unwrap_or(reason)
     }
 }

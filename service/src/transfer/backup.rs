@@ -71,13 +71,9 @@ impl Store {
         file: &Path,
         progress: &Progress,
     ) -> Result<BackupSummary> {
+        let file = &fs::canonicalize(file).unwrap_or_else(|_| file.to_owned());
         let failed = cannot_write(file);
-        let mut start = Vec::new();
-        if File::open(file)
-            .and_then(|old| old.take(FIRST_BYTES.len() as u64).read_to_end(&mut start))
-            .is_ok_and(|length| length > 0)
-            && start != FIRST_BYTES
-        {
+        if !may_replace(file) {
             return Err(Error::Conflict(format!(
                 "{} exists and is not a backup, so it is left as it is",
                 file.display()
@@ -111,6 +107,15 @@ impl Store {
         _ = File::open(folder).and_then(|folder| folder.sync_all());
         Ok(summary)
     }
+}
+
+/// Only nothing, an empty file or an earlier backup.
+fn may_replace(path: &Path) -> bool {
+    let Ok(metadata) = fs::symlink_metadata(path) else { return true };
+    let mut start = Vec::new();
+    metadata.is_file()
+        && File::open(path).and_then(|old| old.take(FIRST_BYTES.len() as u64).read_to_end(&mut start)).is_ok()
+        && (start.is_empty() || start == FIRST_BYTES)
 }
 
 fn write_line(out: &mut impl io::Write, seal: &mut Hmac<Sha256>, value: &impl Serialize) -> io::Result<()> {

@@ -95,7 +95,7 @@ pub struct UserEntry {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub policies: Vec<Name>,
     /// Read, but never written.
-    #[serde(default, skip_serializing)]
+    #[serde(default, skip_serializing, deserialize_with = "keys")]
     pub keys: Vec<KeyEntry>,
 }
 
@@ -143,7 +143,11 @@ fn present<'de, D: Deserializer<'de>, T: Deserialize<'de>>(deserializer: D) -> R
 }
 
 fn secret<'de, D: Deserializer<'de>>(deserializer: D) -> Result<SecretString, D::Error> {
-    // serde's own message would quote the value.
-    let text = String::deserialize(deserializer).map_err(|_| serde::de::Error::custom("a secret must be a string"));
-    text.map(Into::into)
+    String::deserialize(deserializer).map(Into::into)
+}
+
+/// serde's own message could quote a secret.
+fn keys<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<KeyEntry>, D::Error> {
+    let message = "“keys” must list objects with the strings “access_key_id” and “secret_access_key”";
+    Vec::deserialize(deserializer).map_err(|_| serde::de::Error::custom(message))
 }

@@ -15,6 +15,8 @@ impl Actor {
             let text = serde_json::to_string_pretty(&configuration_of(&*actor.read_everything()?));
             Ok(text.map_err(Error::internal)? + "\n")
         };
+        self.check_transfer()?;
+        let _alone = self.store().bulk_work.lock().await;
         self.off_thread(write).await
     }
 }

@@ -65,15 +65,22 @@ impl Actor {
         work: impl AsyncFnOnce(&Self) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         let actor = if run.applies { self.clone() } else { (*self.rehearse()).clone() };
+        let _alone = self.store().bulk_work.lock().await;
         let runtime = tokio::runtime::Handle::current();
         actor.off_thread(move |actor| runtime.block_on(Box::pin(work(actor)))).await
     }
 
     async fn begin_bulk(&self, run: &Run) -> Result<Write<'_>> {
         self.check_transfer()?;
-        let mut write = self.write(needs::list_users()).await?;
-        write.bulk = Some(run.progress.clone());
-        Ok(write)
+        // So that someone who may only read cannot hold the lock while a large file is worked through.
+        let actions = weir_model::catalog::lakefs()
+            .actions
+            .iter()
+            .filter_map(|one| Some((&one.name, one.name.strip_prefix("auth:")?)));
+        let mut changing =
+            actions.filter(|(_, name)| !["List", "Read", "Check"].iter().any(|verb| name.starts_with(verb)));
+        let may_change = changing.any(|(action, _)| self.may_ever(action));
+        self.write_in_bulk(if may_change { needs::list_users() } else { needs::create_user("*") }, run).await
     }
 
     /// Each step needs what the operation needs that makes such a step alone.

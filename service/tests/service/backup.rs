@@ -89,6 +89,7 @@ async fn a_truncated_or_altered_backup_is_refused() {
     }
     assert_eq!(world.database.dump().await, before);
 
+    assert_fails!(world.service.back_up(world.folder.path(), &Run::quiet(true).progress).await, Conflict(reason) if reason.contains("not a backup"));
     fs::write(&file, "someone's notes").unwrap();
     assert_fails!(world.service.back_up(&file, &Run::quiet(true).progress).await, Conflict(reason) if reason.contains("not a backup"));
 }

@@ -41,6 +41,7 @@ fn every_format_reads_the_same_in_every_encoding_and_line_ending() {
             encoding_rs::WINDOWS_1252.encode(sample).0.into_owned(),
             sample.replace('\n', "\r\n").into_bytes(),
             sample.replace('\n', "\r").into_bytes(),
+            format!("```json\n{sample}```\n").into_bytes(),
             format!("\n\n{}\n\u{1A}", sample.replace('\n', "\n\n")).into_bytes(),
         ] {
             assert_eq!(parsed(&variant), Ok(parsed(sample).unwrap()), "{}", String::from_utf8_lossy(&variant));
@@ -78,6 +79,11 @@ fn a_sheet_reads_the_same_however_it_is_laid_out() {
 }
 
 #[test]
+fn a_title_above_a_single_column_is_not_its_header() {
+    assert_eq!(parsed("Users\nuser\nann\n").unwrap(), parsed("Users\nann\n").unwrap());
+}
+
+#[test]
 fn what_is_ambiguous_gets_its_line_and_its_cause() {
     for (text, fault) in [
         (&b"ann,Read\nbob,Read\n"[..], "no header"),
@@ -89,6 +95,13 @@ fn what_is_ambiguous_gets_its_line_and_its_cause() {
         (b"user,disabled\nann,perhaps\n", "neither yes nor no"),
         (b"user,groups,expires\nann,Read,01/02/2030\n", "not a date"),
         (b"user\nx/y\n", "line 2"),
+        (b"user,groups\nann,\"Viewers\nbob,Admins\n", "line 2: a quote is opened and never closed"),
+        (b"user,note\nann,\"temp\nbob,x\ncy,5\"\n", "line 2: a quoted cell runs on"),
+        (b"user,active\nann,x\nbob,\n", "line 3: an empty cell"),
+        (b"user,expires\nann,2030-01-31\n", "needs a group"),
+        (b"user,Account expiry\nann,2020-01-31\n", "may limit access"),
+        (b"// mine\n{}", "cannot have comments"),
+        (br#"{"weir_export": 1, "users": [{"name": "a", "keys": ["hidden"]}]}"#, "must list objects"),
         (b"user\nZo\xC3\xAB\nZo\xC3\xAB2\nRen\xE9\n", "line 4 is not UTF-8"),
         (b"PK\x03\x04", "save the sheet as CSV"),
         (b"user:ann: [repoReader]\nnonsense\n", "line 2"),

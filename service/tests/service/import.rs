@@ -201,6 +201,27 @@ async fn a_namesake_of_a_built_in_comes_in_as_orig() {
 }
 
 #[tokio::test]
+async fn a_key_for_someone_who_is_here_already_is_warned_of() {
+    let world = World::new().await;
+    let with_key =
+        |name| json!({"name": name, "keys": [{"access_key_id": format!("KEY-{name}"), "secret_access_key": "s"}]});
+    let warnings = import(&world.local, &export_of(json!({"users": [with_key("admin"), with_key("new")]})), ADD)
+        .await
+        .unwrap()
+        .warnings;
+    assert!(warnings.len() == 1 && warnings[0].starts_with("admin is an administrator here already"), "{warnings:?}");
+}
+
+#[tokio::test]
+async fn a_dry_run_takes_no_lock() {
+    let world = World::new().await;
+    world.add_user("ann").await;
+    world.database.execute("BEGIN; UPDATE store SET revision = revision").await;
+    let report = import_with(&world.local, "user,disabled\nann,yes\n", Hints::default(), ADD, false).await.unwrap();
+    assert_eq!(report.summary, ["Changes 1 user"]);
+}
+
+#[tokio::test]
 async fn a_list_of_people_neither_enables_anyone_nor_prolongs_a_membership() {
     let world = World::new().await;
     world.add_user("ann").await;

@@ -146,7 +146,8 @@ fn operations() -> Vec<Operation> {
 }
 
 /// These concern only the caller, or narrow their answer to what the caller may see.
-const OPEN_TO_ANYONE_SIGNED_IN: [&str; 21] = [
+const OPEN_TO_ANYONE_SIGNED_IN: [&str; 22] = [
+    "knows_user",
     "grant",
     "list_grants",
     "list_resources",

@@ -71,6 +71,22 @@ async fn a_clock_that_runs_ahead_does_not_undo_a_prolonged_membership() {
 }
 
 #[tokio::test]
+async fn a_write_that_waits_for_the_lock_does_not_keep_memory_from_following() {
+    let world = World::new().await;
+    let follower = world.open_again().await;
+    world.add_user("ann").await;
+    world.database.execute("BEGIN; UPDATE store SET revision = revision").await;
+    let (local, profile) = (follower.local(), Profile::default());
+    let follow = async {
+        follower.catch_up().await.unwrap();
+        assert!(local.access_of("ann").is_ok());
+        world.database.execute("ROLLBACK").await;
+    };
+    // Were following held up, the write would give up first.
+    tokio::join!(biased; local.create_user("bob", &profile), follow).0.unwrap();
+}
+
+#[tokio::test]
 async fn stale_memory_answers_nothing_until_it_is_confirmed() {
     let world = World::new().await;
     world.service.limit_staleness(Duration::ZERO);

@@ -2,6 +2,7 @@
 
 mod pachyderm;
 mod people;
+mod sheet;
 pub mod text;
 mod weaviate;
 
@@ -31,6 +32,8 @@ pub struct Hints {
 
 impl Actor {
     pub async fn read_file(&self, bytes: Vec<u8>, hints: Hints) -> Result<Import> {
+        self.check_transfer()?;
+        let _alone = self.store().bulk_work.lock().await;
         self.off_thread(move |actor| read(&bytes, &hints, &actor.read_everything()?.directory)).await
     }
 }
@@ -45,6 +48,10 @@ pub fn read(bytes: &[u8], hints: &Hints, directory: &Directory) -> Result<Import
         weaviate::read(&text)
     } else if pachyderm::is_listing(&text) || (start.is_empty() && hints.resource.is_some()) {
         pachyderm::read_listing(&text, hints)
+    } else if ["//", "/*", "#"].iter().any(|mark| start.starts_with(mark))
+        && text.lines().any(|line| line.starts_with(['{', '[']))
+    {
+        Err(invalid("JSON cannot have comments: remove the one at the start"))
     } else if start.is_empty() {
         Err(invalid("the file is empty"))
     } else {

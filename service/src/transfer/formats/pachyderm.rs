@@ -119,6 +119,7 @@ fn convert(bindings: impl IntoIterator<Item = (String, Vec<String>)>, hints: &Hi
         };
         grants.extend(roles.iter().map(grant));
     }
+    warnings.extend(grants.is_empty().then(|| "The file holds no binding that Weir can use.".to_owned()));
     warnings.sort();
     let user = |(name, is_robot)| UserEntry { service_account: Some(is_robot), ..UserEntry::named(name) };
     let configuration = Configuration {

@@ -1,17 +1,24 @@
 //! Users and their memberships as CSV.
 
-use std::collections::{BTreeMap, btree_map};
+use std::{
+    cmp::Reverse,
+    collections::{BTreeMap, btree_map},
+};
 
-use csv::{ReaderBuilder, StringRecord};
 use time::{Date, macros::format_description};
 use unicode_normalization::UnicodeNormalization;
 use weir_model::{Directory, Name, Timestamp, words::excerpt};
 
-use super::invalid;
+use super::{
+    invalid,
+    sheet::{self, DELIMITERS, Line},
+};
 use crate::{Configuration, Import, Profile, Result, UserEntry};
 
-const DELIMITERS: [u8; 4] = *b",;\t|";
 const ROWS_ABOVE_HEADER: usize = 30;
+/// Leaving out a column whose title has one of these could give access that the sheet does not.
+const SIGNS_OF_A_LIMIT: [&str; 9] =
+    ["expir", "until", "activ", "disabl", "enabl", "suspend", "locked", "status", "end date"];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Column {
@@ -37,56 +44,28 @@ impl Column {
             "email" | "emailaddress" | "mail" => Self::Email,
             "group" | "groups" | "groupname" | "memberof" | "role" | "roles" => Self::Groups,
             "policy" | "policies" => Self::Policies,
-            "disabled" => Self::Disabled,
-            "enabled" | "active" | "status" => Self::Enabled,
-            "expires" | "expiry" | "expiresat" | "until" => Self::Expires,
+            "disabled" | "isdisabled" | "inactive" => Self::Disabled,
+            "enabled" | "isenabled" | "active" | "isactive" | "status" => Self::Enabled,
+            "expires" | "expiry" | "expiresat" | "expireson" | "expirydate" | "expiration" | "until" => Self::Expires,
             _ => return None,
         })
     }
 }
 
-fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = (usize, Vec<String>)> {
-    let reader =
-        ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes());
-    // Counted here, because the reader's own line is the one before any blank lines that it skipped.
-    let (mut offset, mut line) = (0, 1);
-    let row = move |record: StringRecord| {
-        let start = record.position().map_or(0, |position| usize::try_from(position.byte()).unwrap_or(0));
-        let blank = text.bytes().skip(start).take_while(|byte| b"\r\n".contains(byte)).count();
-        let passed = text.get(offset..start + blank).unwrap_or_default();
-        line += passed.matches('\n').count() + passed.matches('\r').count() - passed.matches("\r\n").count();
-        offset = start + blank;
-        (line, record.iter().map(cell).collect())
-    };
-    reader
-        .into_records()
-        .map_while(Result::ok)
-        .map(row)
-        .filter(|(_, cells): &(_, Vec<String>)| cells.iter().any(|one| !one.is_empty()))
-}
-
-fn cell(raw: &str) -> String {
-    let text = raw.trim_matches(|one: char| one.is_whitespace() || matches!(one, '\u{200B}' | '\u{FEFF}'));
-    // After a space, or as Excel's ="007", quotes reach here as text. Spreadsheets guard a formula with an apostrophe.
-    let quoted = text.strip_prefix("=\"").or(text.strip_prefix('"').filter(|_| raw.starts_with(' ')));
-    let guarded = text.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@']));
-    quoted.and_then(|rest| rest.strip_suffix('"')).or(guarded).unwrap_or(text).nfc().collect()
-}
-
 /// The delimiter, and the place among the rows, under which most titles are known.
 fn find_header(text: &str) -> Option<(u8, usize)> {
     let candidates = DELIMITERS.into_iter().flat_map(|delimiter| {
-        rows(text, delimiter).take(ROWS_ABOVE_HEADER).enumerate().filter_map(move |(index, (_, cells))| {
+        sheet::rows(text, delimiter).take(ROWS_ABOVE_HEADER).enumerate().filter_map(move |(index, line)| {
+            let cells = line.cells.ok()?;
             let known: Vec<_> = cells.iter().filter_map(|title| Column::titled(title)).collect();
+            // A lone known word is a header only when nothing better follows: it may be the sheet's title.
+            let certainty =
+                known.len().min(2) - usize::from(known.len() == 1 && cells.concat().eq_ignore_ascii_case("users"));
             let names_users = known.contains(&Column::User) || known.contains(&Column::Name);
-            // A lone known word is a header only when nothing better follows: it may be a title, such as "Users".
-            names_users.then_some((known.len().min(2), std::cmp::Reverse(index), known.len(), cells.len(), delimiter))
+            names_users.then_some(((Reverse(certainty), index, Reverse(known.len()), Reverse(cells.len())), delimiter))
         })
     });
-    let best = candidates.reduce(|best, other| {
-        if (other.0, other.1, other.2, other.3) > (best.0, best.1, best.2, best.3) { other } else { best }
-    });
-    best.map(|(_, index, _, _, delimiter)| (delimiter, index.0))
+    candidates.min_by_key(|(rank, _)| *rank).map(|((_, index, ..), delimiter)| (delimiter, index))
 }
 
 pub fn read(text: &str, directory: &Directory) -> Result<Import> {
@@ -95,9 +74,10 @@ pub fn read(text: &str, directory: &Directory) -> Result<Import> {
             "no header was found: a CSV file needs a row with a column “user”, and may have “groups”, “display name” and “email”",
         )
     };
+    sheet::check_lines(text).map_err(invalid)?;
     let (delimiter, index) = find_header(text).ok_or_else(no_header)?;
-    let mut rows = rows(text, delimiter).skip(index);
-    let (header_line, titles) = rows.next().ok_or_else(no_header)?;
+    let mut rows = sheet::rows(text, delimiter).skip(index);
+    let Some(Line { number: header_line, cells: Ok(titles) }) = rows.next() else { return Err(no_header()) };
     let columns = columns_of(&titles).map_err(|cause| invalid(format!("line {header_line}: {cause}")))?;
     let ignored = titles.iter().zip(&columns).filter(|(title, column)| column.is_none() && !title.is_empty());
     let warnings = ignored
@@ -105,8 +85,12 @@ pub fn read(text: &str, directory: &Directory) -> Result<Import> {
         .collect();
 
     let mut users = BTreeMap::new();
-    for (line, cells) in rows.filter(|(_, cells)| *cells != titles) {
-        let at_line = |cause: String| invalid(format!("line {line}: {cause}"));
+    for Line { number, cells } in rows.filter(|line| line.cells.as_ref() != Ok(&titles)) {
+        let at_line = |cause: String| invalid(format!("line {number}: {cause}"));
+        let cells = cells.map_err(|cause| at_line(cause.to_owned()))?;
+        if cells.iter().any(|cell| sheet::holds_rows(cell, delimiter, titles.len())) {
+            return Err(at_line("a quoted cell runs on over what look like further rows".to_owned()));
+        }
         let is_titled = |index: usize| titles.get(index).is_some_and(|title| !title.is_empty());
         if let Some((_, stray)) = cells.iter().enumerate().find(|(index, cell)| !cell.is_empty() && !is_titled(*index))
         {
@@ -124,6 +108,12 @@ pub fn read(text: &str, directory: &Directory) -> Result<Import> {
         }
         let user = user_in(&Row { columns: &columns, cells: &cells }, directory).map_err(at_line)?;
         match users.entry(user.name.clone()) {
+            btree_map::Entry::Vacant(_) if user.disabled.is_none() && columns.contains(&Some(Column::Enabled)) => {
+                return Err(at_line(format!(
+                    "an empty cell does not say whether “{}” is active: write yes or no",
+                    user.name
+                )));
+            }
             btree_map::Entry::Vacant(place) => _ = place.insert(user),
             btree_map::Entry::Occupied(earlier) => merge(earlier.into_mut(), user).map_err(at_line)?,
         }
@@ -136,6 +126,13 @@ pub fn read(text: &str, directory: &Directory) -> Result<Import> {
 
 fn columns_of(titles: &[String]) -> Result<Vec<Option<Column>>, String> {
     let mut columns: Vec<_> = titles.iter().map(|title| Column::titled(title)).collect();
+    let is_limit = |title: &str| SIGNS_OF_A_LIMIT.iter().any(|sign| title.to_lowercase().contains(sign));
+    if let Some((title, _)) = titles.iter().zip(&columns).find(|(title, column)| column.is_none() && is_limit(title)) {
+        return Err(format!(
+            "the column “{}” may limit access: call it “expires”, “active” or “disabled”, or remove it",
+            excerpt(title)
+        ));
+    }
     let meaning_of_name = if columns.contains(&Some(Column::User)) { Column::DisplayName } else { Column::User };
     columns.iter_mut().flatten().filter(|column| **column == Column::Name).for_each(|column| *column = meaning_of_name);
     let meaning = |column: Column| if column == Column::Enabled { Column::Disabled } else { column };
@@ -183,7 +180,8 @@ fn user_in(row: &Row, directory: &Directory) -> Result<UserEntry, String> {
     let user = name(row.get(Column::User).ok_or("this row names no user")?)?;
     let groups = row.names(Column::Groups, |cell| directory.groups().get(cell).is_some())?;
     let end = row.get(Column::Expires).map(day).transpose()?;
-    let [display_name, email] = [Column::DisplayName, Column::Email].map(|column| row.get(column).map(str::to_owned));
+    let [display_name, email] = [Column::DisplayName, Column::Email]
+        .map(|column| row.get(column).map(|cell| Vec::from_iter(cell.split_whitespace()).join(" ")));
     let profile =
         Profile { display_name: display_name.clone().unwrap_or_default(), email: email.clone().unwrap_or_default() };
     profile.checked().map_err(|cause| cause.to_string())?;
@@ -193,8 +191,8 @@ fn user_in(row: &Row, directory: &Directory) -> Result<UserEntry, String> {
         .transpose()?;
     let disabled = row.get(Column::Disabled).map(|cell| truth(cell, ["disabled"], ["enabled"])).transpose()?;
     let policies = row.names(Column::Policies, |cell| directory.policies().get(cell).is_some())?;
-    if end.is_some() && !policies.is_empty() {
-        return Err("only a membership can expire, and this row also attaches a policy".to_owned());
+    if end.is_some() && (groups.is_empty() || !policies.is_empty()) {
+        return Err("only a membership can expire, so this row needs a group and no policy".to_owned());
     }
     Ok(UserEntry {
         display_name,

@@ -49,6 +49,11 @@ pub fn decode<'a>(bytes: &'a [u8], label: Option<&str>) -> Result<(Cow<'a, str>,
     if text.starts_with('\u{FEFF}') || text.ends_with('\u{1A}') {
         text = text.trim_start_matches('\u{FEFF}').trim_end_matches('\u{1A}').to_owned().into();
     }
+    // As copied from a chat or a manual. Line numbers stay as they are.
+    let fenced = text.trim().strip_prefix("```").and_then(|rest| rest.strip_suffix("```")?.split_once('\n'));
+    if let Some((_, inside)) = fenced {
+        text = format!("{}\n{inside}", text.strip_suffix(text.trim_start()).unwrap_or_default()).into();
+    }
     let sample = text.lines().zip(1..).take_while(|_| known.is_none()).find(|(line, _)| !line.is_ascii());
     let remark = sample.map(|(line, number)| {
         let (name, line) = (encoding.name(), excerpt(line.trim()));

@@ -74,7 +74,9 @@ impl Importer<'_, '_> {
         self.write.apply(Change::PutUser(Arc::new(after))).await?;
         if is_being_disabled {
             self.actor.refuse_if_obstructed(self.write, &entry.name)?;
-            end_sessions_and_links(self.write, &entry.name).await?;
+            if self.run.applies {
+                end_sessions_and_links(self.write, &entry.name).await?;
+            }
         }
         Ok(())
     }
@@ -135,7 +137,9 @@ impl Importer<'_, '_> {
             if self.write.provider.user_with_external_id(&external_id).is_some_and(|owner| owner != name) {
                 return Err(taken("external id", &external_id));
             }
-            self.write.opens_account_of(name);
+            if external_id != before.external_id {
+                self.note_way_in(name, &format!("external id {external_id}"));
+            }
             self.write
                 .apply(ProviderStep::PutIdentity(name.clone(), Arc::new(Identity { source, external_id, ..before })))
                 .await?;
@@ -144,11 +148,22 @@ impl Importer<'_, '_> {
             match self.write.provider.user_with_principal(&input::identifier("external principal", id)?) {
                 Some(owner) if owner == name => continue,
                 Some(_) => return Err(taken("external principal", id)),
-                None => self.write.opens_account_of(name),
+                None => self.note_way_in(name, &format!("external principal {id}")),
             }
             self.write.apply(ProviderStep::SetPrincipal { id: id.clone(), user: name.clone(), present: true }).await?;
         }
         Ok(())
+    }
+
+    /// The source's user of that name may be someone else, or weaker, and no comparison of access would show it.
+    fn note_way_in(&mut self, user: &Name, way: &str) {
+        self.write.opens_account_of(user);
+        let before = &self.write.before().directory;
+        if before.statements_of(user).next().is_some() {
+            let who = if before.is_administrator(user) { "an administrator" } else { "a user" };
+            self.warnings
+                .push(format!("{user} is {who} here already: whoever has the source's {way} gets all that they hold."));
+        }
     }
 
     async fn put_keys(&mut self, user: &Name, keys: Vec<KeyEntry>) -> Result<()> {
@@ -158,7 +173,10 @@ impl Importer<'_, '_> {
             match self.write.key(&id) {
                 // Comparing the secrets would let a dry run test guesses at one.
                 Some(key) if key.user == *user => {}
-                _ => _ = add_key(self.write, secrets, user.clone(), &details, KeyPair { id, secret }).await?,
+                _ => {
+                    let added = add_key(self.write, secrets, user.clone(), &details, KeyPair { id, secret }).await?;
+                    self.note_way_in(user, &format!("key {}", added.key.id));
+                }
             }
         }
         Ok(())

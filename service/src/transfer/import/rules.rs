@@ -144,7 +144,7 @@ const MOST_LINT_WARNINGS: usize = 100;
 
 impl AclEntry {
     fn checked(&self) -> Result<Acl> {
-        let level: Level = self.permission.parse().map_err(invalid)?;
+        let level: Level = words::capitalize(&self.permission.trim().to_lowercase()).parse().map_err(invalid)?;
         let unclear = || invalid("its level needs either “all_repositories”: true or a list of “repositories”");
         if self.all_repositories == Some(true) && self.repositories.as_ref().is_some_and(|named| !named.is_empty()) {
             return Err(unclear());
