@@ -46,7 +46,7 @@ impl Workload {
         let Export { policies, groups, users } = serde_json::from_slice(&fs::read(format!("{stem}.json"))?)?;
         let (mut directory, blank) = (Directory::default(), String::new);
         for Entry { name, statement, .. } in &policies {
-            let (name, statements) = (name.clone(), policy::compile(statement)?);
+            let (name, statements) = (name.clone(), policy::compile(statement)?.into());
             let policy = Policy {
                 name,
                 description: blank(),

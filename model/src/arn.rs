@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use compact_str::CompactString;
+use smallstr::SmallString;
 
 use crate::{Name, Pattern, catalog};
 
@@ -33,12 +33,13 @@ pub enum ArnError {
 
 impl<'a> Arn<'a> {
     pub fn parse(text: &'a str) -> Result<Self, ArnError> {
-        let mut fields = text.splitn(6, ':');
-        let [Some("arn"), Some(partition), Some(service), Some(_region), Some(account), Some(path)] =
-            std::array::from_fn(|_| fields.next())
-        else {
-            return Err(ArnError::Malformed);
+        let mut path = text.strip_prefix("arn:").ok_or(ArnError::Malformed)?;
+        let mut field = || {
+            let field;
+            (field, path) = split_at_colon(path).ok_or(ArnError::Malformed)?;
+            Ok(field)
         };
+        let (partition, service, _region, account) = (field()?, field()?, field()?, field()?);
         match (service, path) {
             _ if partition != catalog::system(service).unwrap_or_else(catalog::lakefs).partition => {
                 Err(ArnError::ForeignPartition)
@@ -48,6 +49,12 @@ impl<'a> Arn<'a> {
             _ => Ok(Self { service, account, path }),
         }
     }
+}
+
+/// For fields of a few bytes, this is much quicker than `split_once`.
+pub(crate) fn split_at_colon(text: &str) -> Option<(&str, &str)> {
+    let colon = text.bytes().position(|byte| byte == b':')?;
+    Some((text.get(..colon)?, text.get(colon + 1..)?))
 }
 
 /// One resource of a statement.
@@ -60,7 +67,7 @@ pub struct ResourcePattern {
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct ArnPattern {
-    pub service: CompactString,
+    pub service: SmallString<[u8; 16]>,
     pub account: Box<str>,
     pub path: Pattern,
     names_user: bool,

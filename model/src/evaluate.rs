@@ -1,6 +1,6 @@
 //! The one function that decides: deny wins, no match refuses, and order is irrelevant.
 
-use crate::{Acl, Context, Effect, Name, Statement, arn::Arn, roles::Grant, screen::Screen};
+use crate::{Acl, Context, Effect, Name, Statement, arn::Arn, roles::Grant};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Request<'a> {
@@ -35,10 +35,12 @@ pub struct Reason<'a> {
     pub statement: usize,
 }
 
+type Reasons<'a> = smallvec::SmallVec<[Reason<'a>; 2]>;
+
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Decision<'a> {
-    Allowed(Vec<Reason<'a>>),
-    Denied(Vec<Reason<'a>>),
+    Allowed(Reasons<'a>),
+    Denied(Reasons<'a>),
     /// No statement matches.
     NotGranted,
     /// A condition tests an address that the request gives in an unreadable form. A deny might hinge on it.
@@ -58,47 +60,45 @@ impl Decision<'_> {
 /// A request, read once for all the statements that it is held against.
 pub(crate) struct Parsed<'a> {
     request: &'a Request<'a>,
-    resource: Option<Arn<'a>>,
-    pub screen: Screen,
+    pub resource: Option<Arn<'a>>,
 }
 
 impl<'a> Parsed<'a> {
     pub fn new(request: &'a Request) -> Self {
-        let resource = Arn::parse(request.resource).ok();
-        Self { request, resource, screen: Screen::of_request(request.action, resource.as_ref()) }
+        Self { request, resource: Arn::parse(request.resource).ok() }
     }
 }
 
 pub fn evaluate<'a>(user: &Name, holdings: impl IntoIterator<Item = Holding<'a>>, request: &Request) -> Decision<'a> {
-    evaluate_parsed(user, holdings, &Parsed::new(request))
+    let each = |holding: Holding<'a>| (0..holding.statements.len()).map(move |statement| Reason { holding, statement });
+    evaluate_among(user, holdings.into_iter().flat_map(each), &Parsed::new(request))
 }
 
-pub(crate) fn evaluate_parsed<'a>(
+/// `candidates` must have each statement that could match, and each one with a condition.
+pub(crate) fn evaluate_among<'a>(
     user: &Name,
-    holdings: impl IntoIterator<Item = Holding<'a>>,
-    Parsed { request, resource, screen }: &Parsed,
+    candidates: impl Iterator<Item = Reason<'a>>,
+    Parsed { request, resource }: &Parsed,
 ) -> Decision<'a> {
-    let (mut allows, mut denies) = (Vec::new(), Vec::new());
-    for holding in holdings {
-        for (index, statement) in
-            holding.statements.iter().enumerate().filter(|(_, one)| one.screen().lets_through(screen))
+    let (mut allows, mut denies) = (Reasons::new(), Reasons::new());
+    for (statement, reason) in
+        candidates.filter_map(|reason| Some((reason.holding.statements.get(reason.statement)?, reason)))
+    {
+        // Conditions come first, as in lakeFS: an unreadable address refuses whatever the statement is about.
+        let mut applies = true;
+        for condition in statement.conditions() {
+            let Ok(holds) = condition.holds(request.context) else { return Decision::UnreadableAddress };
+            applies &= holds;
+        }
+        if applies
+            && statement.names_action(request.action)
+            && statement.resources().iter().any(|pattern| pattern.matches(user, resource.as_ref()))
         {
-            // Conditions come first, as in lakeFS: an unreadable address refuses whatever the statement is about.
-            let mut applies = true;
-            for condition in statement.conditions() {
-                let Ok(holds) = condition.holds(request.context) else { return Decision::UnreadableAddress };
-                applies &= holds;
-            }
-            if applies
-                && statement.names_action(request.action)
-                && statement.resources().iter().any(|pattern| pattern.matches(user, resource.as_ref()))
-            {
-                let reasons = match statement.effect() {
-                    Effect::Allow => &mut allows,
-                    Effect::Deny => &mut denies,
-                };
-                reasons.push(Reason { holding, statement: index });
-            }
+            let reasons = match statement.effect() {
+                Effect::Allow => &mut allows,
+                Effect::Deny => &mut denies,
+            };
+            reasons.push(reason);
         }
     }
     if !denies.is_empty() {

@@ -32,13 +32,13 @@ mod name;
 pub mod operation;
 pub mod paging;
 mod pattern;
+mod place_tag;
 pub mod policy;
 pub mod reach;
 pub mod resource_set;
 pub mod roles;
 #[cfg(feature = "schema")]
 mod schema;
-mod screen;
 mod shared_map;
 pub mod simplify;
 pub mod words;

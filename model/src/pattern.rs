@@ -1,10 +1,11 @@
 //! Wildcard patterns: `*` is any run of characters, `?` is exactly one, and nothing else is special.
 
-use compact_str::CompactString;
+use smallstr::SmallString;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Pattern {
-    text: CompactString,
+    /// Inline at usual lengths, since following a pointer costs more than matching.
+    text: SmallString<[u8; 56]>,
     /// Bytes before the first wildcard. Most mismatches are found by comparing these alone.
     literal_length: usize,
 }

@@ -38,7 +38,7 @@ pub fn system(name: &str) -> Option<&'static Catalog> {
 
 /// The system of an action or a role, by what stands before its colon.
 pub fn system_of(qualified: &str) -> Option<&'static Catalog> {
-    system(qualified.split_once(':')?.0)
+    system(crate::arn::split_at_colon(qualified)?.0)
 }
 
 /// lakeFS, then the other systems.

@@ -1,6 +1,6 @@
 //! The things that a directory holds.
 
-use std::fmt;
+use std::{fmt, sync::Arc};
 
 use serde::{Deserialize, Serialize};
 
@@ -80,7 +80,7 @@ pub struct Policy {
     pub name: Name,
     pub description: String,
     #[serde(rename = "statement")]
-    pub statements: Vec<Statement>,
+    pub statements: Arc<[Statement]>,
     pub built_in: bool,
     /// The store's revision at the last edit. An edit that started from another one is refused.
     pub revision: i64,

@@ -6,12 +6,12 @@ use smallvec::SmallVec;
 
 use super::{Directory, paths::UserPaths};
 use crate::{
-    Decision, Effect, Holding, Name, Request, Source, Statement, catalog,
-    evaluate::{Parsed, evaluate_parsed},
+    Decision, Effect, Holding, Name, Reason, Request, Source, Statement, catalog,
+    evaluate::{Parsed, evaluate_among},
+    place_tag::PlaceTag,
     policy::StatementDraft,
     reach,
     roles::Grant,
-    screen::Screen,
 };
 
 /// Allows every action of every system.
@@ -27,47 +27,45 @@ impl Directory {
     pub fn holdings<'a>(&'a self, user: &str) -> impl Iterator<Item = Holding<'a>> + use<'a> {
         let mut held = Vec::new();
         if let Some(paths) = self.paths.user(user) {
-            self.gather(user, paths, None, |holding| held.push(holding));
+            self.gather(user, paths, |holding, _| held.push(holding));
         }
         held.into_iter()
     }
 
-    /// With a `request`, it may leave out what cannot match it.
-    fn gather<'a>(
-        &'a self,
-        name: &str,
-        paths: &'a UserPaths,
-        request: Option<Screen>,
-        mut keep: impl FnMut(Holding<'a>),
-    ) {
+    /// Gives `keep` each holding, and the tags of its statements where those are at hand.
+    fn gather<'a>(&'a self, name: &str, paths: &'a UserPaths, mut keep: impl FnMut(Holding<'a>, &[PlaceTag])) {
         // Nothing else counts for a root user, so that no deny does.
         if self.is_root(name) {
-            return keep(Holding { group: None, source: Source::Root, statements: &EVERYTHING });
+            return keep(Holding { group: None, source: Source::Root, statements: &EVERYTHING }, &[]);
         }
         let reaches = |grant: &&Arc<Grant>| self.reaches(grant, &paths.user);
         // Even an empty walk through a tree costs as much as the rest of a decision.
         let (own, has_grants) = (self.user_policies.by_left.get(name), !self.grants.is_empty());
         if !own.is_empty() {
             for policy in own.iter().filter_map(|name| self.policies.get(name)) {
-                keep(Holding { group: None, source: Source::Policy(&policy.name), statements: &policy.statements });
+                keep(
+                    Holding { group: None, source: Source::Policy(&policy.name), statements: &policy.statements },
+                    &[],
+                );
             }
         }
         if has_grants {
             let grants = self.grants.to_user(name).chain(self.grants.to_everyone());
-            self.granted(grants.filter(reaches), None).for_each(&mut keep);
+            self.granted(grants.filter(reaches), None).for_each(|holding| keep(holding, &[]));
         }
         for paths in self.paths.groups_of(paths) {
-            paths.holdings(request).for_each(&mut keep);
+            paths.holdings().for_each(|(holding, tags)| keep(holding, tags));
             if has_grants {
                 let group = &paths.group.name;
-                self.granted(self.grants.to_group(group).filter(reaches), Some(group)).for_each(&mut keep);
+                self.granted(self.grants.to_group(group).filter(reaches), Some(group))
+                    .for_each(|holding| keep(holding, &[]));
             }
         }
     }
 
     /// What membership of a group gives.
     pub fn holdings_of_group<'a>(&'a self, name: &'a Name) -> impl Iterator<Item = Holding<'a>> {
-        let own = self.paths.group(name).into_iter().flat_map(|paths| paths.holdings(None));
+        let own = self.paths.group(name).into_iter().flat_map(|paths| paths.holdings().map(|(holding, _)| holding));
         own.chain(self.granted(self.grants.to_group(name), Some(name)))
     }
 
@@ -93,9 +91,14 @@ impl Directory {
         if self.is_switched_off(request.action) {
             return Decision::SystemOff;
         }
-        let (request, mut held) = (Parsed::new(request), SmallVec::<[Holding; 4]>::new());
-        self.gather(user, paths, Some(request.screen), |holding| held.push(holding));
-        evaluate_parsed(&paths.user.name, held.iter().copied(), &request)
+        let (request, mut candidates) = (Parsed::new(request), SmallVec::<[Reason; 8]>::new());
+        let place = PlaceTag::of_request(request.resource.as_ref());
+        self.gather(user, paths, |holding, tags| {
+            let admitted =
+                (0..holding.statements.len()).filter(|index| tags.get(*index).is_none_or(|tag| tag.admits(place)));
+            admitted.for_each(|statement| candidates.push(Reason { holding, statement }));
+        });
+        evaluate_among(&paths.user.name, candidates.iter().copied(), &request)
     }
 
     /// Whether `action` belongs to a system that is off, in which nobody may do anything.

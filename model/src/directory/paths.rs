@@ -5,18 +5,20 @@ use std::{collections::BTreeMap, sync::Arc};
 use smallvec::SmallVec;
 
 use super::{Group, Policy, User};
-use crate::{Holding, SharedMap, Source, Statement, screen::Screen};
+use crate::{Holding, Name, SharedMap, Source, Statement, place_tag::PlaceTag};
 
 const GROUPS_PER_CHUNK: usize = 64;
 
 /// Groups are numbered, so that a change to one touches none of its members. A number is never used again.
 type Slot = u32;
+/// One for each statement.
+type Tags = SmallVec<[PlaceTag; 12]>;
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Paths {
     users: SharedMap<UserPaths>,
     slots: SharedMap<Slot>,
-    chunks: Arc<Vec<Arc<Vec<GroupPaths>>>>,
+    chunks: Arc<Vec<Arc<[GroupPaths]>>>,
     next_slot: Slot,
 }
 
@@ -32,20 +34,24 @@ pub(super) struct UserPaths {
 pub(super) struct GroupPaths {
     pub group: Arc<Group>,
     /// `None` stands for the group's level.
-    sources: SmallVec<[(Screen, Option<Arc<Policy>>); 1]>,
+    sources: SmallVec<[(Tags, Option<Attached>); 1]>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+struct Attached {
+    policy: Name,
+    statements: Arc<[Statement]>,
 }
 
 impl GroupPaths {
-    /// With a `request`, only those that it could match.
-    pub fn holdings(&self, request: Option<Screen>) -> impl Iterator<Item = Holding<'_>> {
-        let passing =
-            self.sources.iter().filter(move |(screen, _)| request.is_none_or(|one| screen.lets_through(&one)));
-        passing.filter_map(|(_, policy)| {
+    /// Each with the tag of each of its statements.
+    pub fn holdings(&self) -> impl Iterator<Item = (Holding<'_>, &[PlaceTag])> {
+        self.sources.iter().filter_map(|(tags, policy)| {
             let (source, statements) = match policy {
-                Some(policy) => (Source::Policy(&policy.name), policy.statements.as_slice()),
+                Some(Attached { policy, statements }) => (Source::Policy(policy), &**statements),
                 None => self.group.acl.as_ref().map(|acl| (Source::Acl(acl), acl.statements()))?,
             };
-            Some(Holding { group: Some(&self.group.name), source, statements })
+            Some((Holding { group: Some(&self.group.name), source, statements }, tags.as_slice()))
         })
     }
 }
@@ -64,7 +70,7 @@ impl Paths {
     }
 
     pub fn put_user(&mut self, user: &Arc<User>) {
-        let groups = self.users.remove(&user.name).map(|old| old.groups).unwrap_or_default();
+        let groups = self.users.get(&user.name).map(|old| old.groups.clone()).unwrap_or_default();
         self.users.insert(&user.name, UserPaths { user: user.clone(), is_enabled: !user.disabled, groups });
     }
 
@@ -73,9 +79,16 @@ impl Paths {
     }
 
     pub fn put_group<'a>(&mut self, group: &Arc<Group>, policies: impl Iterator<Item = &'a Arc<Policy>>) {
-        let screen = |statements: &[Statement]| Screen::union(statements.iter().map(Statement::screen));
-        let level = group.acl.iter().map(|acl| (screen(acl.statements()), None));
-        let sources = level.chain(policies.map(|policy| (screen(&policy.statements), Some(policy.clone())))).collect();
+        let tags = |statements: &[Statement]| statements.iter().map(PlaceTag::of_statement).collect();
+        let level = group.acl.iter().map(|acl| (tags(acl.statements()), None));
+        let sources = level
+            .chain(policies.map(|policy| {
+                (
+                    tags(&policy.statements),
+                    Some(Attached { policy: policy.name.clone(), statements: policy.statements.clone() }),
+                )
+            }))
+            .collect();
         let slot = self.slots.get(&group.name).copied().unwrap_or(self.next_slot);
         if slot == self.next_slot {
             self.slots.insert(&group.name, slot);
@@ -83,8 +96,12 @@ impl Paths {
         }
         let (chunks, (chunk, offset)) = (Arc::make_mut(&mut self.chunks), position(slot));
         chunks.resize_with(chunks.len().max(chunk + 1), Arc::default);
-        if let Some(chunk) = chunks.get_mut(chunk).map(Arc::make_mut) {
-            chunk.splice(offset..chunk.len().min(offset + 1), [GroupPaths { group: group.clone(), sources }]);
+        let (Some(chunk), paths) = (chunks.get_mut(chunk), GroupPaths { group: group.clone(), sources }) else {
+            return;
+        };
+        match Arc::make_mut(chunk).get_mut(offset) {
+            Some(old) => *old = paths,
+            None => *chunk = chunk.iter().cloned().chain([paths]).collect(),
         }
     }
 
@@ -110,7 +127,7 @@ fn position(slot: Slot) -> (usize, usize) {
     (slot as usize / GROUPS_PER_CHUNK, slot as usize % GROUPS_PER_CHUNK)
 }
 
-fn at(chunks: &[Arc<Vec<GroupPaths>>], slot: Slot) -> Option<&GroupPaths> {
+fn at(chunks: &[Arc<[GroupPaths]>], slot: Slot) -> Option<&GroupPaths> {
     let (chunk, offset) = position(slot);
     chunks.get(chunk)?.get(offset)
 }

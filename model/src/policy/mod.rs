@@ -35,7 +35,7 @@ pub fn parse(text: &str) -> Result<Vec<Statement>, PolicyError> {
 pub fn compile(drafts: &[StatementDraft]) -> Result<Vec<Statement>, PolicyError> {
     check_length(drafts)?;
     let check = |(index, draft)| Statement::new(draft).map_err(|error| PolicyError::Statement { index, error });
-    statement::exactly(drafts.iter().enumerate().map(check)).map(Vec::from)
+    statement::exactly(drafts.iter().enumerate().map(check))
 }
 
 fn check_length(drafts: &[StatementDraft]) -> Result<(), PolicyError> {

@@ -1,6 +1,7 @@
 //! A checked statement. Invalid ones cannot be built, so the evaluator never meets one.
 
 use serde::{Deserialize, Serialize, Serializer};
+use smallvec::SmallVec;
 
 use super::{Conditions, StatementDraft};
 use crate::{
@@ -8,7 +9,6 @@ use crate::{
     arn::{Arn, ArnError, ResourcePattern},
     catalog,
     condition::{Condition, ConditionError},
-    screen::Screen,
     words,
 };
 
@@ -48,10 +48,9 @@ pub enum StatementError {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Statement {
     effect: Effect,
-    actions: Box<[Pattern]>,
-    resources: Box<[ResourcePattern]>,
+    actions: SmallVec<[Pattern; 1]>,
+    resources: SmallVec<[ResourcePattern; 1]>,
     conditions: Box<[Condition]>,
-    screen: Screen,
 }
 
 impl Statement {
@@ -60,16 +59,9 @@ impl Statement {
         check_list("resource", &draft.resource)?;
         let resource =
             |text: &String| ResourcePattern::parse(text).map_err(|error| StatementError::Resource(text.clone(), error));
-        let actions = exactly(draft.action.iter().map(|action| parse_action(action)))?;
-        let resources = exactly(draft.resource.iter().map(resource))?;
-        let screen = Screen::of_patterns(&actions, &resources);
-        Ok(Self {
-            effect: draft.effect,
-            actions,
-            resources,
-            conditions: parse_conditions(&draft.condition)?.into(),
-            screen,
-        })
+        let actions = SmallVec::from_iter(exactly(draft.action.iter().map(|action| parse_action(action)))?);
+        let resources = SmallVec::from_iter(exactly(draft.resource.iter().map(resource))?);
+        Ok(Self { effect: draft.effect, actions, resources, conditions: parse_conditions(&draft.condition)?.into() })
     }
 
     pub(crate) fn allowing_within_names(action: Vec<String>, resource: Vec<String>) -> Result<Self, StatementError> {
@@ -112,11 +104,6 @@ impl Statement {
         &self.conditions
     }
 
-    /// A condition can refuse a request that the statement is not about, so one with conditions is always read.
-    pub(crate) fn screen(&self) -> Screen {
-        if self.conditions.is_empty() { self.screen } else { Screen::OPEN }
-    }
-
     pub fn names_action(&self, action: &str) -> bool {
         self.actions.iter().any(|pattern| pattern.matches(action))
     }
@@ -149,12 +136,12 @@ impl Serialize for Statement {
 }
 
 /// Collecting results would allocate spare room, and give it back as holes in the heap.
-pub(super) fn exactly<T, E>(results: impl ExactSizeIterator<Item = Result<T, E>>) -> Result<Box<[T]>, E> {
+pub(super) fn exactly<T, E>(results: impl ExactSizeIterator<Item = Result<T, E>>) -> Result<Vec<T>, E> {
     let mut items = Vec::with_capacity(results.len());
     for result in results {
         items.push(result?);
     }
-    Ok(items.into())
+    Ok(items)
 }
 
 fn check_list(what: &'static str, texts: &[String]) -> Result<(), StatementError> {

@@ -66,7 +66,7 @@ pub fn policy(text: &str, statements: &[Statement]) -> Change {
     Change::PutPolicy(Arc::new(Policy {
         name: name(text),
         description: String::new(),
-        statements: statements.to_vec(),
+        statements: statements.to_vec().into(),
         built_in: false,
         revision: 0,
         created_at: 0,

@@ -1,10 +1,10 @@
 //! The directory's indexes, held to its plain tables after any run of changes.
 
-use std::sync::Arc;
+use std::{collections::BTreeMap, sync::Arc};
 
 use proptest::{collection::vec, prelude::*, sample::select};
 use weir_model::{
-    Decision, Directory, Request, Statement,
+    Decision, Directory, Request, SharedMap, Statement,
     directory::{Change, Group, Holder, Policy, User},
     paging::{ListQuery, Search},
 };
@@ -32,7 +32,7 @@ fn change() -> impl Strategy<Value = Change> {
     let policy = |(name, drafts): (_, Vec<_>)| Policy {
         name,
         description: String::new(),
-        statements: checked(&drafts),
+        statements: checked(&drafts).into(),
         built_in: false,
         revision: 1,
         created_at: 0,
@@ -79,7 +79,7 @@ proptest! {
             }
             let groups = directory.groups_of(asked.user).iter().cloned().map(Holder::Group);
             let policies = groups.chain([Holder::User(name(asked.user))]).flat_map(|holder| directory.policies_of(&holder).clone());
-            let drafts: Vec<_> = policies.flat_map(|policy| &directory.policies().get(&policy).unwrap().statements).map(Statement::to_draft).collect();
+            let drafts: Vec<_> = policies.flat_map(|policy| directory.policies().get(&policy).unwrap().statements.iter()).map(Statement::to_draft).collect();
             let is_enabled = directory.users().get(asked.user).is_some_and(|user| !user.disabled);
             let request = Request { action: asked.action, resource: &asked.resource, context: &from_address(asked.address) };
             let found = match directory.decide(asked.user, &request) {
@@ -120,7 +120,7 @@ fn members_of_many_groups_hold_each_groups_own_policy() {
         let policy = Policy {
             name: name.clone(),
             description: description(),
-            statements,
+            statements: statements.into(),
             built_in: false,
             revision: 1,
             created_at: 0,
@@ -145,5 +145,26 @@ fn members_of_many_groups_hold_each_groups_own_policy() {
             context: &from_address(None),
         };
         assert_eq!(directory.decide("ann", &request).is_allowed(), number % 3 == 1, "{number}");
+    }
+}
+
+#[test]
+fn the_shared_map_agrees_with_a_plain_one_and_leaves_its_copies_alone() {
+    let (mut map, mut plain, mut copies) = (SharedMap::default(), BTreeMap::new(), Vec::new());
+    for step in 0..200_000_u64 {
+        let key = format!("key-{}", step.wrapping_mul(step + 7).wrapping_mul(0x9E37_79B9) % 20_011);
+        match step % 5 {
+            0 | 1 => assert_eq!(map.remove(&key), plain.remove(&key)),
+            2 => assert_eq!(map.get_mut(&key).map(|value| *value += 1), plain.get_mut(&key).map(|value| *value += 1)),
+            _ => {
+                map.insert(&key, step);
+                plain.insert(key, step);
+            }
+        }
+        copies.extend((step % 20_000 == 19_999).then(|| (map.clone(), plain.clone())));
+    }
+    for (map, plain) in copies {
+        assert!(plain.len() > 2000 && plain.iter().all(|(key, value)| map.get(key) == Some(value)));
+        assert_eq!(map.iter().count(), plain.len());
     }
 }

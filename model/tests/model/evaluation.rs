@@ -114,8 +114,15 @@ fn a_directory_decides_over_direct_and_group_policies_and_names_the_statements()
         (Holder::Group(name("team")), "Careful", compiled(&[allow("ci:*", "*"), deny("fs:Delete*", "*")])),
     ] {
         let (name, description) = (name(policy), String::new());
-        let policy =
-            Policy { name, description, statements, built_in: false, revision: 1, created_at: 0, updated_at: 0 };
+        let policy = Policy {
+            name,
+            description,
+            statements: statements.into(),
+            built_in: false,
+            revision: 1,
+            created_at: 0,
+            updated_at: 0,
+        };
         directory.apply(&Change::SetAttached { holder, policy: policy.name.clone(), present: true });
         directory.apply(&Change::PutPolicy(Arc::new(policy)));
     }

@@ -26,7 +26,7 @@ fn attach(directory: &mut Directory, holder: Holder, statements: Vec<Statement>)
     let entry = Policy {
         name: policy.clone(),
         description: String::new(),
-        statements,
+        statements: statements.into(),
         built_in: false,
         revision: 1,
         created_at: 0,

@@ -54,7 +54,8 @@ pub async fn require_caller(
             actor
         }
         (Api::LakeFs, Some(Credentials::Token(token))) => {
-            service.authenticate_login_token(&token, &client(address, &parts.headers)).await?
+            // Boxed, or every request would carry room for its queries.
+            Box::pin(service.authenticate_login_token(&token, &client(address, &parts.headers))).await?
         }
         (Api::LakeFs | Api::Decisions | Api::Weir, Some(Credentials::Key(id, secret))) => {
             service.authenticate_key(&id, &secret, address, api.via())?

@@ -56,7 +56,7 @@ impl LakeFsPolicy {
 
 /// All that a root user holds, so its name cannot clash.
 fn root_policy(statements: &[Statement]) -> Option<LakeFsPolicy> {
-    let (name, statements) = (Name::new("WeirRootUser").ok()?, statements.to_vec());
+    let (name, statements) = (Name::new("WeirRootUser").ok()?, statements.into());
     let policy = Policy {
         name,
         description: String::new(),

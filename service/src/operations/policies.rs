@@ -24,13 +24,13 @@ impl PolicyInput {
         Ok(Self { description: description.to_owned(), statements })
     }
 
-    pub(crate) fn checked(&self) -> Result<(String, Vec<weir_model::Statement>)> {
+    pub(crate) fn checked(&self) -> Result<(String, Arc<[weir_model::Statement]>)> {
         let statements = policy::compile(&self.statements).map_err(|cause| Error::invalid("document", cause))?;
         // What cannot be opened in the editor could never be changed again.
         if policy::to_text(&statements).len() > policy::MAX_DOCUMENT_BYTES {
             return Err(Error::invalid("document", policy::PolicyError::TooLarge));
         }
-        Ok((input::line("description", &self.description)?, statements))
+        Ok((input::line("description", &self.description)?, statements.into()))
     }
 }
 

@@ -250,7 +250,7 @@ fn policy_row(policy: &Policy) -> Result<Row> {
 
 fn read_policy(row: policies::Model) -> Result<Policy> {
     let drafts: Vec<_> = serde_json::from_str(&row.statements).map_err(damaged(&row.name))?;
-    let statements = policy::compile(&drafts).map_err(damaged(&row.name))?;
+    let statements = policy::compile(&drafts).map_err(damaged(&row.name))?.into();
     let policies::Model { description, built_in, revision, created_at, updated_at, .. } = row;
     Ok(Policy { name: name(&row.name)?, description, statements, built_in, revision, created_at, updated_at })
 }

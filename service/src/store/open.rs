@@ -127,7 +127,7 @@ async fn seed(transaction: &DatabaseTransaction, mode: Mode, now: Timestamp) -> 
         changes.push(Change::PutPolicy(Arc::new(Policy {
             name: built_in.name.clone(),
             description: built_in.description.clone(),
-            statements: policy::compile(&built_in.statement).map_err(Error::internal)?,
+            statements: policy::compile(&built_in.statement).map_err(Error::internal)?.into(),
             built_in: true,
             revision: 1,
             created_at: now,

@@ -14,6 +14,9 @@ use crate::{
     operations::{are_alike, new_policy},
 };
 
+/// Looking for what a policy may not mean takes a millisecond each.
+const MOST_LINTED: usize = 1000;
+
 impl Importer<'_, '_> {
     /// Finds the policies and groups that have the name of an unchangeable built-in, and differ from it.
     pub(super) fn make_way_for_built_ins(
@@ -72,7 +75,7 @@ impl Importer<'_, '_> {
                 }
                 None => new_policy(self.write, &name, &input).map_err(about("policy", &name))?,
             };
-            if self.warnings.len() < MOST_LINT_WARNINGS {
+            if index < MOST_LINTED {
                 self.warnings.extend(
                     policy::warnings(&after.statements)
                         .iter()
@@ -139,8 +142,6 @@ impl Importer<'_, '_> {
         self.write.apply(Change::PutGroup(Arc::new(group))).await
     }
 }
-
-const MOST_LINT_WARNINGS: usize = 100;
 
 impl AclEntry {
     fn checked(&self) -> Result<Acl> {
