@@ -35,12 +35,10 @@ pub struct Reason<'a> {
     pub statement: usize,
 }
 
-type Reasons<'a> = smallvec::SmallVec<[Reason<'a>; 2]>;
-
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Decision<'a> {
-    Allowed(Reasons<'a>),
-    Denied(Reasons<'a>),
+    Allowed(Vec<Reason<'a>>),
+    Denied(Vec<Reason<'a>>),
     /// No statement matches.
     NotGranted,
     /// A condition tests an address that the request gives in an unreadable form. A deny might hinge on it.
@@ -80,7 +78,7 @@ pub(crate) fn evaluate_among<'a>(
     candidates: impl Iterator<Item = Reason<'a>>,
     Parsed { request, resource }: &Parsed,
 ) -> Decision<'a> {
-    let (mut allows, mut denies) = (Reasons::new(), Reasons::new());
+    let (mut allows, mut denies) = (Vec::new(), Vec::new());
     for (statement, reason) in
         candidates.filter_map(|reason| Some((reason.holding.statements.get(reason.statement)?, reason)))
     {

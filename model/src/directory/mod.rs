@@ -17,7 +17,7 @@ pub use grants::Grants;
 use imbl::{OrdMap, OrdSet};
 use paths::Paths;
 pub use registry::Registry;
-use relation::Relation;
+use relation::{Index, Relation};
 
 use crate::{
     Name, RepositoryName, Timestamp,
@@ -30,7 +30,8 @@ pub struct Directory {
     groups: Registry<Group>,
     policies: Registry<Policy>,
     known_repositories: OrdSet<RepositoryName>,
-    group_members: Relation,
+    /// The other direction is in `paths`.
+    group_members: Index<Name, Name>,
     user_policies: Relation,
     group_policies: Relation,
     group_scopes: Relation<RepositoryName>,
@@ -41,7 +42,6 @@ pub struct Directory {
     expiries: Expiries,
     roots: OrdSet<Name>,
     mode: Mode,
-    /// Follows from the rest.
     paths: Paths,
 }
 
@@ -106,7 +106,7 @@ impl Directory {
             }
             Change::RemoveUser(name) => {
                 self.users.remove(name);
-                for group in &self.groups_of(name).clone() {
+                for group in &self.groups_of(name) {
                     self.set_member(group, name, false);
                 }
                 self.remove_grants(self.grants.to_user(name).cloned().collect());
@@ -251,11 +251,12 @@ impl Directory {
     }
 
     pub fn members_of(&self, group: &str) -> &OrdSet<Name> {
-        self.group_members.by_left.get(group)
+        self.group_members.get(group)
     }
 
-    pub fn groups_of(&self, user: &str) -> &OrdSet<Name> {
-        self.group_members.by_right.get(user)
+    pub fn groups_of(&self, user: &str) -> OrdSet<Name> {
+        let groups = self.paths.user(user).into_iter().flat_map(|user| self.paths.groups_of(user));
+        groups.map(|paths| paths.group.name.clone()).collect()
     }
 
     pub fn policies_of(&self, holder: &Holder) -> &OrdSet<Name> {

@@ -17,7 +17,8 @@ impl Directory {
             Grantee::User(name) => match self.users.get(name).and_then(|user| user.service_account.as_ref()) {
                 Some(account) => account.organization.as_ref() == Some(organization),
                 None => {
-                    let through_groups = self.groups_of(name).iter().flat_map(|group| self.grants.to_group(group));
+                    let through_groups =
+                        self.groups_of(name).into_iter().flat_map(|group| self.grants.to_group(&group));
                     self.grants.to_user(name).chain(through_groups).any(is_on_it)
                 }
             },

@@ -17,16 +17,18 @@ pub(super) struct Index<Key: Ord, Value: Ord> {
     empty: OrdSet<Value>,
 }
 
-impl<Key: Ord + Clone + Borrow<str>, Value: Ord + Clone> Index<Key, Value> {
-    fn new() -> Self {
+impl<Key: Ord, Value: Ord> Default for Index<Key, Value> {
+    fn default() -> Self {
         Self { sets: OrdMap::new(), empty: OrdSet::new() }
     }
+}
 
+impl<Key: Ord + Clone + Borrow<str>, Value: Ord + Clone> Index<Key, Value> {
     pub fn get(&self, key: &str) -> &OrdSet<Value> {
         self.sets.get(key).unwrap_or(&self.empty)
     }
 
-    fn set(&mut self, key: &Key, value: &Value, present: bool) {
+    pub fn set(&mut self, key: &Key, value: &Value, present: bool) {
         let values = self.sets.entry(key.clone()).or_default();
         if present {
             values.insert(value.clone());
@@ -41,7 +43,7 @@ impl<Key: Ord + Clone + Borrow<str>, Value: Ord + Clone> Index<Key, Value> {
 
 impl<Right: Ord + Clone + Borrow<str>> Default for Relation<Right> {
     fn default() -> Self {
-        Self { by_left: Index::new(), by_right: Index::new() }
+        Self { by_left: Index::default(), by_right: Index::default() }
     }
 }
 

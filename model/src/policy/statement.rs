@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::{Conditions, StatementDraft};
 use crate::{
     Context, Pattern,
-    arn::{Arn, ArnError, ResourcePattern},
+    arn::{ArnError, ResourcePattern},
     catalog,
     condition::{Condition, ConditionError},
     words,
@@ -73,18 +73,13 @@ impl Statement {
 
     /// What is left of it for lakeFS, which refuses every request of a user who holds an ARN that it cannot read.
     pub fn for_lakefs(&self) -> Option<StatementDraft> {
-        let mut draft = self.to_draft();
-        draft.action.retain(|action| catalog::system_of(action).is_none());
-        draft.resource.retain(|resource| !Arn::parse(resource).is_ok_and(|arn| catalog::system(arn.service).is_some()));
-        self.concerns_lakefs().then_some(draft)
+        let actions = self.actions.iter().filter(|action| is_lakefs_action(action));
+        let resources = self.resources.iter().filter(|resource| is_lakefs_resource(resource));
+        Some(self.draft_with(actions, resources)).filter(|draft| !draft.action.is_empty() && !draft.resource.is_empty())
     }
 
     pub fn concerns_lakefs(&self) -> bool {
-        self.actions.iter().any(|action| catalog::system_of(action.as_str()).is_none())
-            && self
-                .resources
-                .iter()
-                .any(|resource| resource.arn().is_none_or(|arn| catalog::system(&arn.service).is_none()))
+        self.actions.iter().any(is_lakefs_action) && self.resources.iter().any(is_lakefs_resource)
     }
 
     pub fn effect(&self) -> Effect {
@@ -115,6 +110,14 @@ impl Statement {
     }
 
     pub fn to_draft(&self) -> StatementDraft {
+        self.draft_with(self.actions.iter(), self.resources.iter())
+    }
+
+    fn draft_with<'a>(
+        &self,
+        actions: impl Iterator<Item = &'a Pattern>,
+        resources: impl Iterator<Item = &'a ResourcePattern>,
+    ) -> StatementDraft {
         let mut condition = Conditions::new();
         for one in &self.conditions {
             let keys = condition.entry(one.operator().name().to_owned()).or_default();
@@ -122,8 +125,8 @@ impl Statement {
         }
         StatementDraft {
             effect: self.effect,
-            action: self.actions.iter().map(|action| action.as_str().to_owned()).collect(),
-            resource: self.resources.iter().map(|resource| resource.as_str().to_owned()).collect(),
+            action: actions.map(|action| action.as_str().to_owned()).collect(),
+            resource: resources.map(|resource| resource.as_str().to_owned()).collect(),
             condition,
         }
     }
@@ -133,6 +136,14 @@ impl Serialize for Statement {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         self.to_draft().serialize(serializer)
     }
+}
+
+fn is_lakefs_action(action: &Pattern) -> bool {
+    catalog::system_of(action.as_str()).is_none()
+}
+
+fn is_lakefs_resource(resource: &ResourcePattern) -> bool {
+    resource.arn().is_none_or(|arn| catalog::system(&arn.service).is_none())
 }
 
 /// Collecting results would allocate spare room, and give it back as holes in the heap.

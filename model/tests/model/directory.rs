@@ -77,7 +77,8 @@ proptest! {
             if can_apply(&directory, &change) {
                 directory.apply(&change);
             }
-            let groups = directory.groups_of(asked.user).iter().cloned().map(Holder::Group);
+            let groups = directory.groups().iter().filter(|group| directory.members_of(&group.name).contains(asked.user));
+ let groups = groups.map(|group| Holder::Group(group.name.clone()));
             let policies = groups.chain([Holder::User(name(asked.user))]).flat_map(|holder| directory.policies_of(&holder).clone());
             let drafts: Vec<_> = policies.flat_map(|policy| directory.policies().get(&policy).unwrap().statements.iter()).map(Statement::to_draft).collect();
             let is_enabled = directory.users().get(asked.user).is_some_and(|user| !user.disabled);

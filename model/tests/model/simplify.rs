@@ -189,7 +189,7 @@ fn the_four_default_groups_exist_and_namesakes_make_way_with_their_members() {
     assert_eq!(names, expected);
     assert_eq!(acl_of(&directory, "Write"), "Write on all repositories");
     assert_eq!(acl_of(&directory, "Write.orig.orig"), "Read on sales");
-    assert_eq!(Vec::from_iter(directory.groups_of("ann")), [&name("Write.orig.orig")]);
+    assert_eq!(Vec::from_iter(directory.groups_of("ann")), [name("Write.orig.orig")]);
     assert_eq!(directory.membership_expiry(&name("Write.orig.orig"), &name("ann")), Some(99));
 }
 

@@ -3,11 +3,11 @@
 use std::net::IpAddr;
 
 use axum::{
-    Extension,
     extract::{Request, State},
     http::{
         HeaderMap,
         header::{AUTHORIZATION, USER_AGENT},
+        request::Parts,
     },
     middleware::Next,
     response::Response,
@@ -33,6 +33,10 @@ fn credentials(headers: &HeaderMap) -> Option<Credentials> {
     Some(Credentials::Key(id.to_owned(), secret.into()))
 }
 
+pub fn address_of(parts: &Parts) -> Result<IpAddr> {
+    Ok(*parts.extensions.get().ok_or_else(|| Error::internal("the request has no address"))?)
+}
+
 pub fn client(address: IpAddr, headers: &HeaderMap) -> Client {
     let user_agent = headers.get(USER_AGENT).and_then(|value| value.to_str().ok()).unwrap_or_default();
     Client { address, user_agent: user_agent.to_owned(), device: None }
@@ -40,11 +44,11 @@ pub fn client(address: IpAddr, headers: &HeaderMap) -> Client {
 
 pub async fn require_caller(
     State(Server { api, service, .. }): State<Server>,
-    Extension(address): Extension<IpAddr>,
     request: Request,
     next: Next,
 ) -> Result<Response> {
     let (mut parts, body) = request.into_parts();
+    let address = address_of(&parts)?;
     let actor = match (api, credentials(&parts.headers)) {
         (Api::Provider, Some(Credentials::Token(token))) => {
             let provider = service.authenticate_provider(&token, address)?;

@@ -1,7 +1,5 @@
 //! What handlers take from a request. Each of these refuses bad input with the cause.
 
-use std::net::IpAddr;
-
 use axum::{
     Json,
     body::Bytes,
@@ -42,10 +40,7 @@ from_parts!(for Api, |_, server| Ok(server.api));
 /// Where the request comes from.
 pub struct Source(pub Client);
 
-from_parts!(for Source, |parts, _| {
-    let address = parts.extensions.get::<IpAddr>().ok_or_else(|| Error::internal("the request has no address"))?;
-    Ok(Self(authenticate::client(*address, &parts.headers)))
-});
+from_parts!(for Source, |parts, _| Ok(Self(authenticate::client(authenticate::address_of(parts)?, &parts.headers))));
 
 /// Where the client reaches Weir.
 pub struct Origin(pub String);

@@ -90,20 +90,23 @@ impl Server {
 pub fn router(service: &Service, public_origin: Option<&str>) -> Router {
     Api::ALL.into_iter().fold(Router::new(), |all, api| {
         let server = Server { api, service: service.clone(), public_origin: public_origin.map(Into::into) };
-        all.nest(api.prefix(), one_api(server))
+        all.merge(one_api(server))
     })
 }
 
+/// With whole paths: nesting would rewrite the address of every request.
 fn one_api(server: Server) -> Router {
+    let whole = |path: &str| [server.api.prefix(), path].concat();
     let add = |router: Router<Server>, Route { path, handler, is_open, .. }| match is_open {
-        true => router.route(path, handler),
-        false => {
-            router.route(path, handler.route_layer(from_fn_with_state(server.clone(), authenticate::require_caller)))
-        }
+        true => router.route(&whole(path), handler),
+        false => router
+            .route(&whole(path), handler.route_layer(from_fn_with_state(server.clone(), authenticate::require_caller))),
     };
     let routes = server.api.routes().into_iter().fold(Router::new(), add);
-    routes
-        .fallback(async || Failure::new(StatusCode::NOT_FOUND, "this API has no such route"))
+    let unknown = || axum::routing::any(async || Failure::new(StatusCode::NOT_FOUND, "this API has no such route"));
+    ["", "/", "/{*rest}"]
+        .into_iter()
+        .fold(routes, |routes, path| routes.route(&whole(path), unknown()))
         .layer(from_fn_with_state(server.api, failure::put_in_words))
         .with_state(server)
 }

@@ -1,32 +1,22 @@
 //! The caller's address, on which conditions and throttling depend.
 
-use std::{
-    net::{IpAddr, SocketAddr},
-    sync::Arc,
-};
+use std::net::{IpAddr, SocketAddr};
 
 use axum::{
-    extract::{ConnectInfo, Request, State},
+    extract::{ConnectInfo, Request},
     http::{HeaderMap, StatusCode},
-    middleware::Next,
-    response::{IntoResponse, Response},
 };
 
 use crate::cli::Networks;
 
-pub async fn find_caller(
-    State(proxies): State<Arc<Networks>>,
-    ConnectInfo(peer): ConnectInfo<SocketAddr>,
-    mut request: Request,
-    next: Next,
-) -> Response {
+/// Adds the address to the request's extensions.
+pub fn note_caller(proxies: &Networks, request: &mut Request) -> Result<(), (StatusCode, &'static str)> {
+    let peer = request.extensions().get::<ConnectInfo<SocketAddr>>();
     // Falling back on the proxy's own address could pass a condition that the caller would fail.
-    let Some(address) = caller(&proxies, peer.ip(), request.headers()) else {
-        return (StatusCode::BAD_REQUEST, "the proxy's X-Forwarded-For header is not a list of addresses\n")
-            .into_response();
-    };
-    request.extensions_mut().insert(address);
-    next.run(request).await
+    let address = peer.and_then(|peer| caller(proxies, peer.ip(), request.headers()));
+    let refusal = (StatusCode::BAD_REQUEST, "the proxy's X-Forwarded-For header is not a list of addresses\n");
+    request.extensions_mut().insert(address.ok_or(refusal)?);
+    Ok(())
 }
 
 /// Each trusted proxy vouches for the entry before it. What stands further left, the caller may have made up.

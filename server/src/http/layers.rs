@@ -2,7 +2,7 @@
 
 use std::{
     sync::{
-        LazyLock,
+        Arc, LazyLock,
         atomic::{AtomicU64, Ordering},
     },
     time::{Duration, Instant},
@@ -19,6 +19,12 @@ use axum::{
 use futures_util::{StreamExt, stream};
 use tracing::Instrument;
 
+use super::{
+    address,
+    metrics::{self, Metrics},
+};
+use crate::cli::Networks;
+
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 const MAX_REQUEST_ID_BYTES: usize = 200;
 /// Each of these that a body brings buys it another second.
@@ -26,30 +32,53 @@ const SLOWEST_BYTES_A_SECOND: f64 = 64.0 * 1024.0;
 
 pub const SERVER_NAME: &str = "Weir";
 
-const COMMON_HEADERS: [(HeaderName, &str); 7] = [
-    (header::SERVER, SERVER_NAME),
+const COMMON_HEADERS: [(HeaderName, HeaderValue); 7] = [
+    (header::SERVER, HeaderValue::from_static(SERVER_NAME)),
     (
         header::CONTENT_SECURITY_POLICY,
-        "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; style-src 'self'; img-src 'self'; connect-src 'self'; \
-         form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
+        HeaderValue::from_static(
+            "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; style-src 'self'; img-src 'self'; connect-src 'self'; \
+             form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
+        ),
     ),
-    (header::CACHE_CONTROL, "no-store"),
-    (header::REFERRER_POLICY, "same-origin"),
-    (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
-    (header::X_FRAME_OPTIONS, "DENY"),
-    (HeaderName::from_static("cross-origin-resource-policy"), "same-origin"),
+    (header::CACHE_CONTROL, HeaderValue::from_static("no-store")),
+    (header::REFERRER_POLICY, HeaderValue::from_static("same-origin")),
+    (header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff")),
+    (header::X_FRAME_OPTIONS, HeaderValue::from_static("DENY")),
+    (HeaderName::from_static("cross-origin-resource-policy"), HeaderValue::from_static("same-origin")),
 ];
 
-pub async fn add_common_headers(request: Request, next: Next) -> Response {
-    let mut response = next.run(request).await;
-    for (name, value) in COMMON_HEADERS {
-        response.headers_mut().entry(name).or_insert(HeaderValue::from_static(value));
+/// One layer for all of it, since axum copies everything inside a layer at each request.
+pub struct Surroundings {
+    pub trusted_proxies: Networks,
+    pub client_timeout: Duration,
+    pub metrics: Arc<Metrics>,
+}
+
+/// The log names the route and not the URL, in which links and lakeFS carry secrets.
+pub async fn around(State(around): State<Arc<Surroundings>>, mut request: Request, next: Next) -> Response {
+    let (id, surface, start) = (request_id(&request), metrics::surface_of(request.uri().path()), Instant::now());
+    let span = tracing::error_span!("request", id = id.to_str().unwrap_or_default());
+    let (method, route) = (request.method().clone(), request.extensions().get::<MatchedPath>().cloned());
+    let mut response = match address::note_caller(&around.trusted_proxies, &mut request) {
+        Ok(()) => {
+            run_changes_to_their_end(with_deadline(request, around.client_timeout), next).instrument(span.clone()).await
+        }
+        Err(refusal) => refusal.into_response(),
+    };
+    let (status, took, route) =
+        (response.status().as_u16(), start.elapsed(), route.as_ref().map_or("(none)", MatchedPath::as_str));
+    tracing::debug!(parent: &span, %method, route, status, ?took, "answered");
+    around.metrics.count(surface, status, took);
+    response.headers_mut().reserve(COMMON_HEADERS.len() + 1);
+    for (name, value) in COMMON_HEADERS.into_iter().chain([(REQUEST_ID, id)]) {
+        response.headers_mut().entry(name).or_insert(value);
     }
     response
 }
 
 /// A client that hangs up cancels its request, which must not stop a write between the database and memory.
-pub async fn run_changes_to_their_end(request: Request, next: Next) -> Response {
+async fn run_changes_to_their_end(request: Request, next: Next) -> Response {
     if request.method().is_safe() || request.uri().path().starts_with("/access/") {
         return next.run(request).await;
     }
@@ -59,9 +88,9 @@ pub async fn run_changes_to_their_end(request: Request, next: Next) -> Response 
 }
 
 /// A limit on each pause would let a client that drips bytes stay for ever.
-pub async fn end_slow_bodies(State(patience): State<Duration>, request: Request, next: Next) -> Response {
+fn with_deadline(request: Request, patience: Duration) -> Request {
     if request.body().is_end_stream() {
-        return next.run(request).await;
+        return request;
     }
     let next_chunk = async |(mut chunks, deadline): (axum::body::BodyDataStream, tokio::time::Instant)| {
         let Some(chunk) = tokio::time::timeout_at(deadline, chunks.next()).await?.transpose()? else { return Ok(None) };
@@ -69,31 +98,14 @@ pub async fn end_slow_bodies(State(patience): State<Duration>, request: Request,
         Ok::<_, BoxError>(Some((chunk, (chunks, deadline + earned))))
     };
     let deadline = tokio::time::Instant::now() + patience;
-    next.run(request.map(|body| Body::from_stream(stream::try_unfold((body.into_data_stream(), deadline), next_chunk))))
-        .await
+    request.map(|body| Body::from_stream(stream::try_unfold((body.into_data_stream(), deadline), next_chunk)))
 }
 
-/// Gives the request an id, which all that it logs carries and its answer returns. The caller's own is kept, as AuthZEN asks.
-///
-/// Names the route and not the URL, in which links and lakeFS carry secrets.
-pub async fn log(request: Request, next: Next) -> Response {
-    let given = request.headers().get(REQUEST_ID).filter(|id| id.len() <= MAX_REQUEST_ID_BYTES && id.to_str().is_ok());
-    let id = given.cloned().unwrap_or_else(new_request_id);
-    let span = tracing::error_span!("request", id = id.to_str().unwrap_or_default());
-    let (method, route, start) =
-        (request.method().clone(), request.extensions().get::<MatchedPath>().cloned(), Instant::now());
-    let mut response = next.run(request).instrument(span.clone()).await;
-    let route = route.as_ref().map_or("(none)", MatchedPath::as_str);
-    span.in_scope(
-        || tracing::debug!(%method, route, status = response.status().as_u16(), took = ?start.elapsed(), "answered"),
-    );
-    response.headers_mut().insert(REQUEST_ID, id);
-    response
-}
-
-fn new_request_id() -> HeaderValue {
+/// The caller's own is kept, as AuthZEN asks.
+fn request_id(request: &Request) -> HeaderValue {
     static PROCESS: LazyLock<String> = LazyLock::new(|| weir_service::random_token().unwrap_or_default());
     static COUNT: AtomicU64 = AtomicU64::new(1);
-    let id = format!("{:.8}-{}", *PROCESS, COUNT.fetch_add(1, Ordering::Relaxed));
-    id.try_into().unwrap_or(HeaderValue::from_static("unknown"))
+    let given = request.headers().get(REQUEST_ID).filter(|id| id.len() <= MAX_REQUEST_ID_BYTES && id.to_str().is_ok());
+    let made = || format!("{:.8}-{}", *PROCESS, COUNT.fetch_add(1, Ordering::Relaxed)).try_into().ok();
+    given.cloned().or_else(made).unwrap_or(HeaderValue::from_static("unknown"))
 }

@@ -1,11 +1,10 @@
 //! `/metrics`, for Prometheus. No label holds a name.
 
-use std::{sync::Arc, time::Instant};
+use std::{sync::Arc, time::Duration};
 
 use axum::{
-    extract::{Request, State},
+    extract::State,
     http::{StatusCode, header::CONTENT_TYPE},
-    middleware::Next,
     response::{IntoResponse, Response},
 };
 use prometheus_client::{
@@ -54,16 +53,16 @@ impl Metrics {
             Family::new_with_constructor((|| Histogram::new(exponential_buckets(0.000_1, 4.0, 9))) as fn() -> _);
         Arc::new(Self { service, requests: Family::default(), durations })
     }
+
+    pub fn count(&self, surface: &'static str, status: u16, took: Duration) {
+        self.requests.get_or_create(&Answered { surface, status }).inc();
+        self.durations.get_or_create(&Surface { surface }).observe(took.as_secs_f64());
+    }
 }
 
-pub async fn count(State(metrics): State<Arc<Metrics>>, request: Request, next: Next) -> Response {
-    let (first, start) = (request.uri().path().split('/').nth(1), Instant::now());
-    let surface =
-        SURFACES.iter().find(|(segment, _)| Some(*segment) == first).map_or("console", |(_, surface)| surface);
-    let response = next.run(request).await;
-    metrics.requests.get_or_create(&Answered { surface, status: response.status().as_u16() }).inc();
-    metrics.durations.get_or_create(&Surface { surface }).observe(start.elapsed().as_secs_f64());
-    response
+pub fn surface_of(path: &str) -> &'static str {
+    let first = path.split('/').nth(1);
+    SURFACES.iter().find(|(segment, _)| Some(*segment) == first).map_or("console", |(_, surface)| surface)
 }
 
 pub async fn serve(State(metrics): State<Arc<Metrics>>) -> Response {

@@ -1,4 +1,4 @@
-//! The routes, and the order of the layers around them.
+//! The routes, and the layers around them.
 
 mod address;
 mod connections;
@@ -10,16 +10,11 @@ mod tls;
 
 use std::{sync::Arc, time::Duration};
 
-use axum::{
-    Router,
-    extract::State,
-    http::StatusCode,
-    middleware::{from_fn, from_fn_with_state},
-    routing::get,
-};
+use axum::{Router, extract::State, http::StatusCode, middleware::from_fn_with_state, routing::get};
 pub use connections::Connections;
 use cookie_store::CookieStore;
 pub use layers::SERVER_NAME;
+use layers::Surroundings;
 pub use tls::{Tls, crypto_provider};
 use tower_sessions::{Expiry, SessionManagerLayer, cookie::SameSite};
 use weir_app::Site;
@@ -27,7 +22,6 @@ use weir_service::{SESSION_LIFETIME_SECONDS, Service};
 
 use crate::{api, assets, cli::Networks};
 
-/// A layer that is added later runs earlier.
 pub fn router(service: Service, site: Site, trusted_proxies: Networks, client_timeout: Duration) -> Router {
     let metrics = metrics::Metrics::new(service.clone());
     Router::new()
@@ -37,12 +31,7 @@ pub fn router(service: Service, site: Site, trusted_proxies: Networks, client_ti
         .route(assets::ROUTE, get(assets::serve))
         .merge(api::router(&service, site.public_origin.as_deref()))
         .merge(console(service, site))
-        .layer(from_fn_with_state(client_timeout, layers::end_slow_bodies))
-        .layer(from_fn(layers::run_changes_to_their_end))
-        .layer(from_fn_with_state(Arc::new(trusted_proxies), address::find_caller))
-        .layer(from_fn(layers::add_common_headers))
-        .layer(from_fn_with_state(metrics, metrics::count))
-        .layer(from_fn(layers::log))
+        .layer(from_fn_with_state(Arc::new(Surroundings { trusted_proxies, client_timeout, metrics }), layers::around))
 }
 
 fn console(service: Service, site: Site) -> Router {

@@ -78,7 +78,7 @@ fn describe(snapshot: &Snapshot, user: &str) -> Result<Access> {
         }
     }
     held.extend(policies.into_values());
-    let groups = directory.groups_of(&user.name).iter().filter_map(|name| directory.groups().get(name));
+    let groups = directory.groups_of(&user.name).into_iter().filter_map(|name| directory.groups().get(&name));
     let mut reach = Reach::of(&user.name, directory.statements_of(&user.name));
     reach.systems.retain(|system, _| directory.is_on(system));
     Ok(Access {

@@ -1,6 +1,10 @@
 //! The shapes that both of lakeFS's APIs use.
 
-use axum::{Json, extract::FromRequestParts, http::request::Parts};
+use axum::{
+    extract::FromRequestParts,
+    http::{header::CONTENT_TYPE, request::Parts},
+    response::{IntoResponse, Response},
+};
 use serde::{Deserialize, Serialize};
 use weir_model::{
     Effect, Level, Name, Statement, Timestamp,
@@ -66,13 +70,24 @@ struct Pagination {
     max_per_page: usize,
 }
 
-pub type Listed<T> = Result<Json<List<T>>>;
+/// axum's `Json` writes through a buffer that starts tiny, which shows in the list that lakeFS asks for at each request.
+impl<T: Serialize> IntoResponse for List<T> {
+    fn into_response(self) -> Response {
+        let mut body = Vec::with_capacity(8 * 1024);
+        match serde_json::to_writer(&mut body, &self) {
+            Ok(()) => ([(CONTENT_TYPE, "application/json")], body).into_response(),
+            Err(cause) => Failure::from(weir_service::Error::internal(cause)).into_response(),
+        }
+    }
+}
+
+pub type Listed<T> = Result<List<T>>;
 
 pub fn list<T, Shape>(page: Page<T>, shape: impl FnMut(T) -> Shape) -> Listed<Shape> {
     let Page { items, next, .. } = page.map(shape);
     let (has_more, next_offset) = (next.is_some(), next.unwrap_or_default());
     let pagination = Pagination { has_more, next_offset, results: items.len(), max_per_page: MAX_AMOUNT };
-    Ok(Json(List { pagination, results: items }))
+    Ok(List { pagination, results: items })
 }
 
 /// The id is the name, as that is the only choice that works in all of lakeFS.
@@ -138,21 +153,17 @@ impl Policy {
 
     /// For the lakeFS server to decide by. One before 1.54 matches no list of resources, and must not miss a deny.
     pub fn to_enforce(policy: &LakeFsPolicy) -> Self {
-        let spelled_out = |mut draft: StatementDraft| match draft.effect {
-            Effect::Allow => vec![with_one_resource(draft)],
-            Effect::Deny => {
+        let mut spelled_out = Vec::with_capacity(policy.statements().len());
+        for mut draft in policy.statements().iter().filter_map(Statement::for_lakefs) {
+            if draft.effect == Effect::Deny && draft.resource.len() > 1 {
                 let resources = std::mem::take(&mut draft.resource);
-                resources
-                    .into_iter()
-                    .map(|resource| StatementDraft { resource: vec![resource], ..draft.clone() })
-                    .collect()
+                spelled_out
+                    .extend(resources.into_iter().map(|one| StatementDraft { resource: vec![one], ..draft.clone() }));
+            } else {
+                spelled_out.push(with_one_resource(draft));
             }
-        };
-        Self::with(
-            Api::Provider,
-            policy,
-            policy.statements().iter().filter_map(Statement::for_lakefs).flat_map(spelled_out).collect(),
-        )
+        }
+        Self::with(Api::Provider, policy, spelled_out)
     }
 
     fn with(api: Api, policy: &LakeFsPolicy, statement: Vec<StatementDraft>) -> Self {

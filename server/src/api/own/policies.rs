@@ -35,7 +35,15 @@ impl Policy {
     pub fn of(policy: &directory::Policy) -> Self {
         let directory::Policy { name, description, statements, built_in, revision, created_at, updated_at } =
             policy.clone();
-        Self { name: name.to_string(), description, statement: statements, built_in, revision, created_at, updated_at }
+        Self {
+            name: name.to_string(),
+            description,
+            statement: statements.to_vec(),
+            built_in,
+            revision,
+            created_at,
+            updated_at,
+        }
     }
 }
 

@@ -97,7 +97,7 @@ impl Importer<'_, '_> {
                 end => _ = wanted.insert(self.renamed("group", group), end),
             }
         }
-        let held = self.write.directory.groups_of(user).clone();
+        let held = self.write.directory.groups_of(user);
         for group in held.iter().filter(|group| self.options.prune && !wanted.contains_key(*group)) {
             self.write.apply(Change::SetMember { group: group.clone(), user: user.clone(), present: false }).await?;
         }
