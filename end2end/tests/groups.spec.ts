@@ -9,8 +9,8 @@ test("a group gets members and a scoped level", async ({ admin }) => {
 
   await admin.press("Add members");
   await admin.pick("Users", "controller");
-  await admin.top.getByRole("combobox").fill("growth");
-  await expect(admin.page.getByRole("option")).toHaveCount(1);
+  await admin.top.getByRole("combobox", { name: "Users" }).fill("growth");
+  await expect(admin.page.getByRole("listbox").getByRole("option")).toHaveCount(1);
   await admin.expectAccessible();
   await admin.page.getByRole("option", { name: /growth-marketer/ }).click();
   await admin.save("Add members");

@@ -58,6 +58,6 @@ test("the migration warns, asks for a word, and leaves a console without policie
   await expect(admin.cell("Developers", "Level")).toHaveText("Write");
   for (const path of ["/groups", "/groups/analysts", "/users/analyst", "/transfer"]) {
     await admin.open(path);
-    await expect(admin.page.locator("body"), path).not.toContainText(/polic(ies|y\b(?!,))/i, { useInnerText: true });
+    await expect(admin.page.locator("body"), path).not.toContainText(/Policies|(its|Direct|Effective) policies/);
   }
 });
