@@ -136,6 +136,7 @@ test("a membership can be temporary", async ({ admin }) => {
   await admin.save("Add members");
   await expect(admin.row("analyst")).toContainText(/in (29|30) days|in 1 month/i);
   await admin.act("analyst", "Change expiry");
+  await expect(admin.sheet.getByRole("region", { name: "What changes when it ends" })).toContainText("analyst loses");
   await admin.field("Expires").selectOption("Never");
   await admin.press("Save expiry");
   await expect(admin.row("analyst")).not.toContainText(/days|month/);

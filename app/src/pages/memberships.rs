@@ -2,7 +2,7 @@
 
 use leptos::prelude::AnyView;
 use weir_model::Name;
-use weir_service::{Rehearsal, Result, needs};
+use weir_service::{Error, Rehearsal, Result, needs};
 
 use super::{
     expiry, names_or_count,
@@ -131,9 +131,17 @@ pub async fn expiry_form(visit: &Visit) -> Result<Reply> {
         .ok()
         .zip(Name::new(user).ok())
         .and_then(|(group, user)| visit.actor.membership_expiry(&group, &user));
+    let rehearsal = visit.actor.rehearse();
+    let at_the_end = match rehearsal.remove_member(group, user).await {
+        Ok(()) => Some(preview::titled(visit, "What changes when it ends", &rehearsal.impact().await?)),
+        // It may not end, but may still be made lasting.
+        Err(Error::LockOut | Error::Escalation(_)) => None,
+        Err(other) => return Err(other),
+    };
     Sheet::panel(visit, "Change expiry", paths::group(group))
         .about("When", user, &format!(" leaves {group}, and so loses what it allows and what it denies."))
         .with(expiry::fields(visit, kept))
+        .with(at_the_end)
         .submit("Save expiry")
 }
 

@@ -47,6 +47,10 @@ pub fn conflict(theirs: &str, mine: &str, remark: impl IntoAny) -> AnyView {
 }
 
 pub fn view(visit: &Visit, impact: &Impact) -> AnyView {
+    titled(visit, "What would change", impact)
+}
+
+pub fn titled(visit: &Visit, title: &'static str, impact: &Impact) -> AnyView {
     let Impact { gains, losses, undecided, hidden } = impact;
     let unknown =
         undecided.iter().map(|undecided| notice(Tone::Warning, paragraph(undecided.sentence.as_str()))).collect_view();
@@ -56,8 +60,8 @@ pub fn view(visit: &Visit, impact: &Impact) -> AnyView {
     });
     let nothing = impact.is_none().then(|| notice(Tone::Neutral, paragraph("Nobody gains or loses any access.")));
     view! {
-        <section class="stack tight" aria-label="What would change">
-            <h2>"What would change"</h2>
+        <section class="stack tight" aria-label=title>
+            <h2>{title}</h2>
             {nothing}
             {unknown}
             {hidden}
