@@ -127,6 +127,11 @@ impl ResourcePattern {
 
     /// `resource` is `None` when the request's resource is `*` or otherwise no ARN.
     pub fn matches(&self, user: &Name, resource: Option<&Arn>) -> bool {
+        self.matches_for(user, resource)
+    }
+
+    /// `user` must be the text of a [`Name`], which holds no wildcard. The caller's own copy spares a read of memory.
+    pub(crate) fn matches_for(&self, user: &str, resource: Option<&Arn>) -> bool {
         let Some(pattern) = &self.arn else { return true };
         resource.is_some_and(|resource| {
             *pattern.service == *resource.service

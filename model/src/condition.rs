@@ -14,7 +14,9 @@ pub struct Context(BTreeMap<String, String>);
 
 impl Context {
     pub fn from_address(address: IpAddr) -> Self {
-        Self::from_iter([(SOURCE_IP.to_owned(), address.to_canonical().to_string())])
+        let mut facts = BTreeMap::new();
+        facts.insert(SOURCE_IP.to_owned(), address.to_canonical().to_string());
+        Self(facts)
     }
 
     pub fn values(&self) -> impl Iterator<Item = &str> {

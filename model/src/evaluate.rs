@@ -74,7 +74,7 @@ pub fn evaluate<'a>(user: &Name, holdings: impl IntoIterator<Item = Holding<'a>>
 
 /// `candidates` must have each statement that could match, and each one with a condition.
 pub(crate) fn evaluate_among<'a>(
-    user: &Name,
+    user: &str,
     candidates: impl Iterator<Item = Reason<'a>>,
     Parsed { request, resource }: &Parsed,
 ) -> Decision<'a> {
@@ -90,7 +90,7 @@ pub(crate) fn evaluate_among<'a>(
         }
         if applies
             && statement.names_action(request.action)
-            && statement.resources().iter().any(|pattern| pattern.matches(user, resource.as_ref()))
+            && statement.resources().iter().any(|pattern| pattern.matches_for(user, resource.as_ref()))
         {
             let reasons = match statement.effect() {
                 Effect::Allow => &mut allows,

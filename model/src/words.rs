@@ -22,6 +22,9 @@ pub fn count(number: usize, one: &str, many: &str) -> String {
 /// A caller's text, fit to be quoted in a one-line message. Any valid name, or the ARN of one, stays whole.
 pub fn excerpt(text: &str) -> String {
     const MAX_CHARACTERS: usize = 300;
+    if text.len() <= MAX_CHARACTERS && text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
+        return text.to_owned();
+    }
     let mut excerpt = String::new();
     for (index, character) in text.chars().take(MAX_CHARACTERS + 1).enumerate() {
         match character {

@@ -24,7 +24,7 @@ impl Service {
         let (store, snapshot, now) = (&self.store, self.store.snapshot(), self.now());
         let key = snapshot.usable_key(id, now).ok_or(Error::WrongCredentials)?;
         store.key_guesses.judge(id, address, key.has_secret(&store.secrets, secret)?, now)?;
-        store.activity.note(Used::Key { id: key.id.clone(), user: key.user.clone() }, now);
+        store.activity.note(Used::Key(key), now);
         Ok(Actor::with_key(store, snapshot.user(&key.user)?, id, via, address))
     }
 
@@ -56,7 +56,7 @@ impl Service {
             return Err(Error::invalid("token", "a provider token must be ASCII text without spaces"));
         }
         let name = Name::new(CONFIGURED_TOKEN).map_err(Error::internal)?;
-        let token = ProviderToken { name, created_at: None, hash: hash_token(token.expose_secret()) };
+        let token = ProviderToken::new(name, None, hash_token(token.expose_secret()));
         self.store.configured_token.set(Arc::new(token)).map_err(|_| Error::internal("a provider token is already set"))
     }
 
@@ -65,7 +65,7 @@ impl Service {
         let (store, snapshot) = (&self.store, self.store.snapshot());
         let token =
             store.provider_token(&snapshot, &hash_token(token.expose_secret())).ok_or(Error::WrongCredentials)?;
-        store.activity.note(Used::ProviderToken(token.name.clone()), self.now());
+        store.activity.note(Used::ProviderToken(token), self.now());
         Ok(Provider::new(Actor::with_provider_token(store, token.clone(), address)))
     }
 }

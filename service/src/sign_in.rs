@@ -94,7 +94,7 @@ impl Service {
         }
 
         let write = store.begin(author(&key.user)).await?;
-        if write.usable_key(id, write.now).is_none_or(|current| current.sealed_secret != key.sealed_secret) {
+        if write.usable_key(id, write.now).is_none_or(|current| current.secret != key.secret) {
             return Err(Error::WrongCredentials);
         }
         let sign_in = open_session(&write, &store.secrets, &key.user, Some(id), client).await?;

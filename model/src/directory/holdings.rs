@@ -98,7 +98,7 @@ impl Directory {
                 (0..holding.statements.len()).filter(|index| tags.get(*index).is_none_or(|tag| tag.admits(place)));
             admitted.for_each(|statement| candidates.push(Reason { holding, statement }));
         });
-        evaluate_among(&paths.user.name, candidates.iter().copied(), &request)
+        evaluate_among(user, candidates.iter().copied(), &request)
     }
 
     /// Whether `action` belongs to a system that is off, in which nobody may do anything.

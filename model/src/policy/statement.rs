@@ -71,15 +71,17 @@ impl Statement {
         Ok(statement)
     }
 
-    /// What is left of it for lakeFS, which refuses every request of a user who holds an ARN that it cannot read.
-    pub fn for_lakefs(&self) -> Option<StatementDraft> {
-        let actions = self.actions.iter().filter(|action| is_lakefs_action(action));
-        let resources = self.resources.iter().filter(|resource| is_lakefs_resource(resource));
-        Some(self.draft_with(actions, resources)).filter(|draft| !draft.action.is_empty() && !draft.resource.is_empty())
+    pub fn lakefs_actions(&self) -> impl Iterator<Item = &Pattern> {
+        self.actions.iter().filter(|action| catalog::system_of(action.as_str()).is_none())
+    }
+
+    /// lakeFS refuses every request of a user who holds an ARN that it cannot read.
+    pub fn lakefs_resources(&self) -> impl Iterator<Item = &ResourcePattern> {
+        self.resources.iter().filter(|one| one.arn().is_none_or(|arn| catalog::system(&arn.service).is_none()))
     }
 
     pub fn concerns_lakefs(&self) -> bool {
-        self.actions.iter().any(is_lakefs_action) && self.resources.iter().any(is_lakefs_resource)
+        self.lakefs_actions().next().is_some() && self.lakefs_resources().next().is_some()
     }
 
     pub fn effect(&self) -> Effect {
@@ -110,25 +112,21 @@ impl Statement {
     }
 
     pub fn to_draft(&self) -> StatementDraft {
-        self.draft_with(self.actions.iter(), self.resources.iter())
-    }
-
-    fn draft_with<'a>(
-        &self,
-        actions: impl Iterator<Item = &'a Pattern>,
-        resources: impl Iterator<Item = &'a ResourcePattern>,
-    ) -> StatementDraft {
-        let mut condition = Conditions::new();
-        for one in &self.conditions {
-            let keys = condition.entry(one.operator().name().to_owned()).or_default();
-            keys.insert(one.key().to_owned(), one.values().to_vec());
-        }
         StatementDraft {
             effect: self.effect,
-            action: actions.map(|action| action.as_str().to_owned()).collect(),
-            resource: resources.map(|resource| resource.as_str().to_owned()).collect(),
-            condition,
+            action: self.actions.iter().map(|action| action.as_str().to_owned()).collect(),
+            resource: self.resources.iter().map(|resource| resource.as_str().to_owned()).collect(),
+            condition: self.written_conditions(),
         }
+    }
+
+    pub fn written_conditions(&self) -> Conditions {
+        let mut written = Conditions::new();
+        for one in &self.conditions {
+            let keys = written.entry(one.operator().name().to_owned()).or_default();
+            keys.insert(one.key().to_owned(), one.values().to_vec());
+        }
+        written
     }
 }
 
@@ -136,14 +134,6 @@ impl Serialize for Statement {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         self.to_draft().serialize(serializer)
     }
-}
-
-fn is_lakefs_action(action: &Pattern) -> bool {
-    catalog::system_of(action.as_str()).is_none()
-}
-
-fn is_lakefs_resource(resource: &ResourcePattern) -> bool {
-    resource.arn().is_none_or(|arn| catalog::system(&arn.service).is_none())
 }
 
 /// Collecting results would allocate spare room, and give it back as holes in the heap.

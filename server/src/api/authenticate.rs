@@ -2,15 +2,10 @@
 
 use std::net::IpAddr;
 
-use axum::{
-    extract::{Request, State},
-    http::{
-        HeaderMap,
-        header::{AUTHORIZATION, USER_AGENT},
-        request::Parts,
-    },
-    middleware::Next,
-    response::Response,
+use axum::http::{
+    HeaderMap,
+    header::{AUTHORIZATION, USER_AGENT},
+    request::Parts,
 };
 use data_encoding::BASE64;
 use secrecy::SecretString;
@@ -42,17 +37,13 @@ pub fn client(address: IpAddr, headers: &HeaderMap) -> Client {
     Client { address, user_agent: user_agent.to_owned(), device: None }
 }
 
-pub async fn require_caller(
-    State(Server { api, service, .. }): State<Server>,
-    request: Request,
-    next: Next,
-) -> Result<Response> {
-    let (mut parts, body) = request.into_parts();
-    let address = address_of(&parts)?;
+/// Adds the caller to the request's extensions.
+pub async fn require_caller(Server { api, service, .. }: &Server, parts: &mut Parts) -> Result<()> {
+    let address = address_of(parts)?;
     let actor = match (api, credentials(&parts.headers)) {
         (Api::Provider, Some(Credentials::Token(token))) => {
             let provider = service.authenticate_provider(&token, address)?;
-            lakefs::refuse_the_absent(&provider, &mut parts).await?;
+            lakefs::refuse_the_absent(&provider, parts).await?;
             let actor = provider.actor().clone();
             parts.extensions.insert(provider);
             actor
@@ -67,5 +58,5 @@ pub async fn require_caller(
         _ => return Err(Error::Unauthenticated.into()),
     };
     parts.extensions.insert(actor);
-    Ok(next.run(Request::from_parts(parts, body)).await)
+    Ok(())
 }

@@ -102,7 +102,9 @@ impl<T: DeserializeOwned> FromRequest<Server> for Body<T> {
         if !bytes.trim_ascii_start().starts_with(b"{") {
             return Err(Failure::bad_request("the body must be a JSON object"));
         }
-        Ok(Self(Json::from_bytes(&bytes).map_err(|refusal| not_valid("body", &refusal.body_text()))?.0))
+        // axum's reading names the field at fault, at a cost that only a bad body need pay.
+        let parsed = serde_json::from_slice(&bytes).or_else(|_| Json::from_bytes(&bytes).map(|json| json.0));
+        Ok(Self(parsed.map_err(|refusal| not_valid("body", &refusal.body_text()))?))
     }
 }
 

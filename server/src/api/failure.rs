@@ -4,9 +4,7 @@ use std::sync::Arc;
 
 use axum::{
     Extension, Json,
-    extract::{Request, State},
     http::{StatusCode, header},
-    middleware::Next,
     response::{IntoResponse, Response},
 };
 use schemars::JsonSchema;
@@ -77,17 +75,11 @@ pub struct ErrorBody {
     pub message: String,
 }
 
-pub async fn put_in_words(State(api): State<Api>, request: Request, next: Next) -> Response {
-    let mut response = next.run(request).await;
-    if let Some(failure) = response.extensions_mut().remove::<Arc<Failure>>() {
-        response = respond(api, &failure);
-    } else if response.status() == StatusCode::METHOD_NOT_ALLOWED {
-        response = respond(api, &Failure::new(StatusCode::METHOD_NOT_ALLOWED, "this route does not take that method"));
-    }
-    response
+pub fn put_in_words(api: Api, mut response: Response) -> Response {
+    response.extensions_mut().remove::<Arc<Failure>>().map_or(response, |failure| respond(api, &failure))
 }
 
-fn respond(api: Api, failure: &Failure) -> Response {
+pub fn respond(api: Api, failure: &Failure) -> Response {
     let (status, message) = failure.in_words(api);
     let mut response = match api {
         Api::Decisions | Api::Discovery => (status, message).into_response(),

@@ -12,8 +12,10 @@ mod route;
 
 use axum::{
     Router,
+    extract::{Request, State},
     http::{HeaderMap, StatusCode, header::HOST},
-    middleware::from_fn_with_state,
+    middleware::{Next, from_fn_with_state},
+    response::Response,
 };
 use failure::Failure;
 use route::Route;
@@ -97,18 +99,27 @@ pub fn router(service: &Service, public_origin: Option<&str>) -> Router {
 /// With whole paths: nesting would rewrite the address of every request.
 fn one_api(server: Server) -> Router {
     let whole = |path: &str| [server.api.prefix(), path].concat();
-    let add = |router: Router<Server>, Route { path, handler, is_open, .. }| match is_open {
-        true => router.route(&whole(path), handler),
-        false => router
-            .route(&whole(path), handler.route_layer(from_fn_with_state(server.clone(), authenticate::require_caller))),
+    let add = |router: Router<Server>, Route { path, handler, is_open, .. }| {
+        router.route(&whole(path), handler.route_layer(from_fn_with_state((server.clone(), is_open), admit)))
     };
+    let refuse = |status, message| async move |api: Api| failure::respond(api, &Failure::new(status, message));
     let routes = server.api.routes().into_iter().fold(Router::new(), add);
-    let unknown = || axum::routing::any(async || Failure::new(StatusCode::NOT_FOUND, "this API has no such route"));
+    let routes = routes
+        .method_not_allowed_fallback(refuse(StatusCode::METHOD_NOT_ALLOWED, "this route does not take that method"));
+    let unknown = axum::routing::any(refuse(StatusCode::NOT_FOUND, "this API has no such route"));
     ["", "/", "/{*rest}"]
         .into_iter()
-        .fold(routes, |routes, path| routes.route(&whole(path), unknown()))
-        .layer(from_fn_with_state(server.api, failure::put_in_words))
+        .fold(routes, |routes, path| routes.route(&whole(path), unknown.clone()))
         .with_state(server)
+}
+
+/// The one layer around each handler.
+async fn admit(State((server, is_open)): State<(Server, bool)>, request: Request, next: Next) -> Response {
+    let (mut parts, body) = request.into_parts();
+    if !is_open && let Err(refusal) = authenticate::require_caller(&server, &mut parts).await {
+        return failure::respond(server.api, &refusal);
+    }
+    failure::put_in_words(server.api, next.run(Request::from_parts(parts, body)).await)
 }
 
 #[cfg(test)]

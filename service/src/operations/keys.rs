@@ -11,7 +11,7 @@ use crate::{
     AccessKey, Actor, Error, Result,
     audit::Entry,
     input, needs,
-    secrets::{Secrets, random_key_secret, random_token},
+    secrets::{KeySecret, Secrets, random_key_secret, random_token},
     store::{
         Step, Write,
         tables::{access_keys, sessions},
@@ -190,9 +190,17 @@ pub(crate) async fn add_key(
     if write.key_ids_of(&user).len() >= MAX_KEYS_PER_USER {
         return Err(Error::Conflict(format!("a user can have at most {MAX_KEYS_PER_USER} keys: revoke one first")));
     }
-    let sealed_secret = secrets.seal(&secret, &id)?;
-    let key =
-        Arc::new(AccessKey { id, user, description, active: true, created_at: write.now, expires_at, sealed_secret });
+    let sealed = KeySecret::from_sealed(secrets.seal(&secret, &id)?);
+    let key = Arc::new(AccessKey {
+        id,
+        user,
+        description,
+        active: true,
+        created_at: write.now,
+        expires_at,
+        secret: sealed,
+        noted: Default::default(),
+    });
     write.apply(Step::PutKey(key.clone())).await?;
     Ok(CreatedKey { key, secret })
 }

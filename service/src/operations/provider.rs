@@ -152,8 +152,8 @@ impl Provider {
     /// lakeFS checks secrets and S3 signatures itself, and asks for the secret each time that its cache has lapsed.
     pub fn key_with_secret(&self, id: &str) -> Result<CreatedKey> {
         let key = self.present_key(&*self.actor.read(needs::signed_in())?, id)?;
-        self.actor.note(Used::Key { id: key.id.clone(), user: key.user.clone() });
-        Ok(CreatedKey { secret: self.actor.secrets().unseal(&key.sealed_secret, id)?, key })
+        self.actor.note(Used::Key(&key));
+        Ok(CreatedKey { secret: self.actor.secrets().unseal(key.secret.sealed(), id)?, key })
     }
 
     pub async fn import_key(&self, user: &str, pair: KeyPair) -> Result<CreatedKey> {

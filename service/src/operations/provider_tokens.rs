@@ -61,7 +61,7 @@ impl Actor {
             )));
         }
         let secret = format!("{PREFIX}{}", random_token()?);
-        let token = Arc::new(ProviderToken { name, created_at: Some(write.now), hash: hash_token(&secret) });
+        let token = Arc::new(ProviderToken::new(name, Some(write.now), hash_token(&secret)));
         write.apply(ProviderStep::PutToken(token.clone())).await?;
         write.commit(Entry::new("create", KIND, &token.name).after(&token)).await?;
         Ok(CreatedProviderToken { token, secret: secret.into() })

@@ -1,5 +1,6 @@
 //! Randomness, and everything derived from the secret key.
 
+mod key_secret;
 mod passwords;
 
 use chacha20poly1305::{
@@ -8,6 +9,7 @@ use chacha20poly1305::{
 };
 use data_encoding::{BASE32_NOPAD, BASE64, BASE64URL_NOPAD};
 use hmac::{Hmac, Mac};
+pub(crate) use key_secret::KeySecret;
 pub use passwords::MIN_PASSWORD_CHARACTERS;
 pub(crate) use passwords::{PasswordHash, Passwords};
 use secrecy::{ExposeSecret, SecretString};

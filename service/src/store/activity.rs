@@ -1,14 +1,15 @@
 //! Times of last use, gathered in memory so that no request has to write one.
 
-use std::{
-    collections::HashMap,
-    sync::{Mutex, MutexGuard, PoisonError},
+use std::sync::{
+    Arc, Mutex, MutexGuard, PoisonError,
+    atomic::{AtomicI64, Ordering},
 };
 
 use sea_orm::{ColumnTrait, DatabaseConnection, EntityTrait, IntoActiveModel, QueryFilter, sea_query::Expr};
 use weir_model::{Name, Timestamp};
 
 use super::{
+    AccessKey, ProviderToken,
     row::upsert,
     tables::{access_keys, provider_calls, users},
 };
@@ -16,57 +17,79 @@ use crate::{Result, sign_in::ACTIVITY_STEP_SECONDS};
 
 const ROWS_AT_ONCE: usize = 500;
 
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub(crate) enum Used {
-    Key { id: String, user: Name },
-    ProviderToken(Name),
+#[derive(Clone, Copy)]
+pub(crate) enum Used<'a> {
+    Key(&'a Arc<AccessKey>),
+    ProviderToken(&'a ProviderToken),
 }
 
-#[derive(Default)]
-pub(crate) struct Activity(Mutex<Notes>);
+/// Until when a credential's use need not be noted again. It is no part of what the credential is.
+#[derive(Debug, Default)]
+pub(crate) struct NotedUntil(AtomicI64);
+
+impl NotedUntil {
+    fn renew(&self, now: Timestamp) -> bool {
+        let next = |until| (until <= now).then_some(now + ACTIVITY_STEP_SECONDS);
+        self.0.fetch_update(Ordering::Relaxed, Ordering::Relaxed, next).is_ok()
+    }
+}
+
+impl Clone for NotedUntil {
+    fn clone(&self) -> Self {
+        Self(self.0.load(Ordering::Relaxed).into())
+    }
+}
+
+impl PartialEq for NotedUntil {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for NotedUntil {}
 
 #[derive(Default)]
-struct Notes {
-    recent: HashMap<Used, Timestamp>,
-    unsaved: Vec<Used>,
+pub(crate) struct Activity(Mutex<Unsaved>);
+
+#[derive(Default)]
+struct Unsaved {
+    keys: Vec<Arc<AccessKey>>,
+    tokens: Vec<Name>,
 }
 
 impl Activity {
     pub fn note(&self, used: Used, now: Timestamp) {
-        let mut notes = self.notes();
-        if !notes.recent.contains_key(&used) {
-            notes.recent.insert(used.clone(), now);
-            notes.unsaved.push(used);
+        match used {
+            Used::Key(key) if key.noted.renew(now) => self.unsaved().keys.push(key.clone()),
+            Used::ProviderToken(token) if token.noted.renew(now) => self.unsaved().tokens.push(token.name.clone()),
+            _ => {}
         }
     }
 
     /// What fails to be saved is noted again at its first use after [`ACTIVITY_STEP_SECONDS`].
     pub async fn save(&self, database: &DatabaseConnection, now: Timestamp) -> Result<()> {
-        let unsaved = {
-            let mut notes = self.notes();
-            notes.recent.retain(|_, at| now - *at < ACTIVITY_STEP_SECONDS);
-            std::mem::take(&mut notes.unsaved)
-        };
-        let mut keys = Vec::new();
-        for used in unsaved {
-            match used {
-                Used::Key { id, user } => keys.push((id, user)),
-                Used::ProviderToken(name) => {
-                    let row = provider_calls::Model { token_name: name.to_string(), at: now };
-                    upsert(database, vec![row.into_active_model()]).await?;
-                }
-            }
+        let Unsaved { keys, tokens } = std::mem::take(&mut *self.unsaved());
+        for name in tokens {
+            let row = provider_calls::Model { token_name: name.to_string(), at: now };
+            upsert(database, vec![row.into_active_model()]).await?;
         }
-        for keys in keys.chunks(ROWS_AT_ONCE) {
+        let (mut ids, mut names): (Vec<_>, Vec<_>) =
+            keys.iter().map(|key| (key.id.as_str(), key.user.as_str())).unzip();
+        // In order, each statement writes a few neighbouring pages rather than one for each row.
+        ids.sort_unstable();
+        names.sort_unstable();
+        for names in names.chunks(ROWS_AT_ONCE) {
             let active = users::Entity::update_many().col_expr(users::Column::LastActiveAt, Expr::value(now));
-            active.filter(users::Column::Name.is_in(keys.iter().map(|(_, user)| user.as_str()))).exec(database).await?;
+            active.filter(users::Column::Name.is_in(names.iter().copied())).exec(database).await?;
+        }
+        for ids in ids.chunks(ROWS_AT_ONCE) {
             let used = access_keys::Entity::update_many().col_expr(access_keys::Column::LastUsedAt, Expr::value(now));
-            used.filter(access_keys::Column::Id.is_in(keys.iter().map(|(id, _)| id.as_str()))).exec(database).await?;
+            used.filter(access_keys::Column::Id.is_in(ids.iter().copied())).exec(database).await?;
         }
         Ok(())
     }
 
-    fn notes(&self) -> MutexGuard<'_, Notes> {
+    fn unsaved(&self) -> MutexGuard<'_, Unsaved> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

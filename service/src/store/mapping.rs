@@ -10,7 +10,10 @@ use weir_model::{
 };
 
 use super::{AccessKey, Edit, Identity, ProviderStep, ProviderToken, Row, Snapshot, Step, tables::*};
-use crate::{Error, Result, secrets::PasswordHash};
+use crate::{
+    Error, Result,
+    secrets::{KeySecret, PasswordHash},
+};
 
 const MODE: &str = "mode";
 
@@ -18,7 +21,7 @@ pub(super) fn edit_for(step: &Step) -> Result<Edit> {
     Ok(match step {
         Step::Directory(change) => edit_for_change(change)?,
         Step::PutKey(key) => Edit::Put(key_row(key)),
-        Step::RemoveKey(key) => Edit::Delete(key_row(&AccessKey { sealed_secret: String::new(), ..(**key).clone() })),
+        Step::RemoveKey(key) => Edit::Delete(key_row(&AccessKey { secret: KeySecret::default(), ..(**key).clone() })),
         Step::PutPassword(user, hash) => {
             Edit::Put(Row::Password(passwords::Model { user_name: user.to_string(), hash: hash.0.to_string() }))
         }
@@ -143,13 +146,22 @@ impl Snapshot {
             Row::Key(row) => {
                 let user = self.user(&row.user_name).map_err(damaged(&row.id))?.name.clone();
                 let access_keys::Model { id, description, sealed_secret, active, created_at, expires_at, .. } = row;
-                let key = Arc::new(AccessKey { id, user, description, active, created_at, expires_at, sealed_secret });
+                let secret = KeySecret::from_sealed(sealed_secret);
+                let key = Arc::new(AccessKey {
+                    id,
+                    user,
+                    description,
+                    active,
+                    created_at,
+                    expires_at,
+                    secret,
+                    noted: Default::default(),
+                });
                 if present { Step::PutKey(key) } else { Step::RemoveKey(key) }
             }
             Row::Password(row) => Step::PutPassword(name(&row.user_name)?, PasswordHash(row.hash.into())),
             Row::ProviderToken(row) if present => {
-                let token =
-                    ProviderToken { name: name(&row.name)?, created_at: Some(row.created_at), hash: row.token_hash };
+                let token = ProviderToken::new(name(&row.name)?, Some(row.created_at), row.token_hash);
                 ProviderStep::PutToken(Arc::new(token)).into()
             }
             Row::ProviderToken(row) => ProviderStep::RemoveToken(name(&row.name)?).into(),
@@ -309,7 +321,7 @@ fn key_row(key: &AccessKey) -> Row {
         id: key.id.clone(),
         user_name: key.user.to_string(),
         description: key.description.clone(),
-        sealed_secret: key.sealed_secret.clone(),
+        sealed_secret: key.secret.sealed().to_owned(),
         active: key.active,
         created_at: key.created_at,
         expires_at: key.expires_at,

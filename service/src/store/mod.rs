@@ -16,7 +16,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-pub(crate) use activity::{Activity, Used};
+pub(crate) use activity::{Activity, NotedUntil, Used};
 use arc_swap::ArcSwap;
 pub use open::Database;
 pub use provider::ProviderToken;

@@ -6,7 +6,7 @@ use imbl::{HashMap, OrdMap, OrdSet};
 use serde::Serialize;
 use weir_model::{Name, Timestamp};
 
-use super::Step;
+use super::{NotedUntil, Step};
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 pub struct ProviderToken {
@@ -15,6 +15,14 @@ pub struct ProviderToken {
     pub created_at: Option<Timestamp>,
     #[serde(skip)]
     pub(crate) hash: String,
+    #[serde(skip)]
+    pub(crate) noted: NotedUntil,
+}
+
+impl ProviderToken {
+    pub(crate) fn new(name: Name, created_at: Option<Timestamp>, hash: String) -> Self {
+        Self { name, created_at, hash, noted: NotedUntil::default() }
+    }
 }
 
 /// What lakeFS stores with a user and Weir only hands back. Each part may be empty.

@@ -3,17 +3,17 @@
 use std::sync::Arc;
 
 use imbl::OrdSet;
-use secrecy::{ExposeSecret, SecretString};
+use secrecy::SecretString;
 use serde::Serialize;
 use weir_model::{
     Directory, Name, SharedMap, Timestamp,
     directory::{Change, Group, Holder, Policy, User},
 };
 
-use super::{ProviderState, ProviderStep};
+use super::{NotedUntil, ProviderState, ProviderStep};
 use crate::{
     Error, Result,
-    secrets::{PasswordHash, Secrets, are_equal},
+    secrets::{KeySecret, PasswordHash, Secrets},
 };
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
@@ -25,7 +25,9 @@ pub struct AccessKey {
     pub created_at: Timestamp,
     pub expires_at: Option<Timestamp>,
     #[serde(skip)]
-    pub(crate) sealed_secret: String,
+    pub(crate) secret: KeySecret,
+    #[serde(skip)]
+    pub(crate) noted: NotedUntil,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -37,7 +39,7 @@ pub enum KeyStatus {
 
 impl AccessKey {
     pub(crate) fn has_secret(&self, secrets: &Secrets, given: &SecretString) -> Result<bool> {
-        Ok(are_equal(secrets.unseal(&self.sealed_secret, &self.id)?.expose_secret(), given.expose_secret()))
+        self.secret.is(given, &self.id, secrets)
     }
 
     pub fn status(&self, now: Timestamp) -> KeyStatus {

@@ -1,6 +1,6 @@
 //! Callers who come through an API: what needs a clock, or a look at the database.
 
-use weir_service::{Actor, CreatedKey, HOUR, MINUTE, Profile, Result, Via};
+use weir_service::{Actor, CreatedKey, HOUR, KeyPair, MINUTE, Profile, Result, Via};
 
 use crate::support::*;
 
@@ -29,6 +29,23 @@ async fn use_is_saved_apart_from_requests_and_once_a_minute() {
         saved.push(used.unwrap() - START);
     }
     assert_eq!(saved, [0, 0, 1 + MINUTE]);
+}
+
+#[tokio::test]
+async fn a_key_id_that_comes_back_with_another_secret_forgets_the_first() {
+    let world = World::new().await;
+    let first = world.add_key("admin").await;
+    let token = world.local.create_provider_token("prod").await.unwrap().secret;
+    present(&world, &first, "192.0.2.1").unwrap();
+
+    world.local.revoke_key("admin", &first.key.id).await.unwrap();
+    let provider = world.service.authenticate_provider(&token, client().address).unwrap();
+    let pair = KeyPair { id: first.key.id.clone(), secret: secret("quite another secret") };
+    let second = provider.import_key("admin", pair).await.unwrap();
+    for _ in 0..2 {
+        assert_fails!(present(&world, &first, "192.0.2.1"), WrongCredentials);
+        present(&world, &second, "192.0.2.1").unwrap();
+    }
 }
 
 #[tokio::test]

@@ -6,7 +6,10 @@ use serde_json::{Value, json};
 use weir_model::paging::ListQuery;
 use weir_service::{LakeFsPolicy, PolicySet};
 
-use super::wire::{Group, Key, Listed, Paging, Policy, list};
+use super::{
+    wire::{Group, Key, Listed, Paging, list},
+    wire_policy::Policy,
+};
 use crate::api::{
     Api, Failure, Result,
     extract::{Caller, Path, PathHolder, Query},
@@ -62,11 +65,11 @@ pub async fn remove_member(Caller(actor): Caller, Path([group, user]): Path<2>) 
 }
 
 pub async fn list_policies(api: Api, Caller(actor): Caller, paging: Paging) -> Listed<Policy> {
-    list(actor.list_policies(&paging.query)?, |summary| Policy::of(api, &LakeFsPolicy::Stored(summary.policy)))
+    list(actor.list_policies(&paging.query)?, |summary| Policy::of(api, LakeFsPolicy::Stored(summary.policy)))
 }
 
 pub async fn policy(api: Api, Caller(actor): Caller, Path([policy]): Path<1>) -> Result<Json<Policy>> {
-    Ok(Json(Policy::of(api, &actor.lakefs_policy(&policy)?)))
+    Ok(Json(Policy::of(api, actor.lakefs_policy(&policy)?)))
 }
 
 pub async fn delete_policy(Caller(actor): Caller, Path([policy]): Path<1>) -> Result<NoContent> {
@@ -97,8 +100,8 @@ pub async fn list_user_policies(
     let effective = reach.is_effective()?;
     let set = if effective { PolicySet::Effective(&user) } else { PolicySet::OfUser(&user) };
     list(actor.list_lakefs_policies(set, &paging.query)?, |policy| match api {
-        Api::Provider if effective => Policy::to_enforce(&policy),
-        _ => Policy::of(api, &policy),
+        Api::Provider if effective => Policy::to_enforce(policy),
+        _ => Policy::of(api, policy),
     })
 }
 
@@ -115,7 +118,7 @@ pub async fn list_group_policies(
         page.items.extend(more.items);
         page.next = more.next;
     }
-    list(page, |policy| Policy::of(api, &policy))
+    list(page, |policy| Policy::of(api, policy))
 }
 
 pub async fn attach(

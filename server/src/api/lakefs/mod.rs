@@ -6,6 +6,7 @@ mod provider_policies;
 mod public;
 mod public_site;
 mod wire;
+mod wire_policy;
 
 pub use provider::refuse_the_absent;
 

@@ -7,7 +7,7 @@ use weir_service::{AclEdit, Actor, LakeFsPolicy};
 
 use super::{
     common,
-    wire::{Policy, require_same_policy},
+    wire_policy::{Policy, require_same_policy},
 };
 use crate::api::{
     Api, Failure, Result,
@@ -65,7 +65,7 @@ pub async fn create(LakeFsServer(provider): LakeFsServer, Body(written): Body<Wr
         }
         None => LakeFsPolicy::Stored(provider.create_policy(&written.name, written.statement).await?),
     };
-    Ok(Created(Policy::of(Api::Provider, &policy)))
+    Ok(Created(Policy::of(Api::Provider, policy)))
 }
 
 pub async fn update(
@@ -83,7 +83,7 @@ pub async fn update(
         }
         None => LakeFsPolicy::Stored(actor.replace_statements(&name, written.statement).await?),
     };
-    Ok(Json(Policy::of(Api::Provider, &policy)))
+    Ok(Json(Policy::of(Api::Provider, policy)))
 }
 
 pub async fn delete(Caller(actor): Caller, Path([name]): Path<1>) -> Result<NoContent> {

@@ -13,7 +13,10 @@ use serde_json::json;
 use weir_model::{Level, Name, RepositoryName, Scope, Timestamp, directory, policy::StatementDraft};
 use weir_service::{AclEdit, CreatedKey, KeyDetails, LakeFsPolicy, PolicyInput, Profile, needs};
 
-use super::wire::{Group, Key, Listed, NewGroup, Paging, Policy, list, require_same_policy};
+use super::{
+    wire::{Group, Key, Listed, NewGroup, Paging, list},
+    wire_policy::{Policy, require_same_policy},
+};
 use crate::api::{
     Api, Failure, Result,
     extract::{Body, Caller, Path},
@@ -129,7 +132,7 @@ pub struct WrittenPolicy {
 
 pub async fn create_policy(Caller(actor): Caller, Body(written): Body<WrittenPolicy>) -> Result<Created<Policy>> {
     let input = PolicyInput { description: String::new(), statements: written.statement };
-    Ok(Created(Policy::of(Api::LakeFs, &LakeFsPolicy::Stored(actor.create_policy(&written.id, &input).await?))))
+    Ok(Created(Policy::of(Api::LakeFs, LakeFsPolicy::Stored(actor.create_policy(&written.id, &input).await?))))
 }
 
 pub async fn update_policy(
@@ -138,5 +141,5 @@ pub async fn update_policy(
     Body(written): Body<WrittenPolicy>,
 ) -> Result<Json<Policy>> {
     require_same_policy(&name, &written.id)?;
-    Ok(Json(Policy::of(Api::LakeFs, &LakeFsPolicy::Stored(actor.replace_statements(&name, written.statement).await?))))
+    Ok(Json(Policy::of(Api::LakeFs, LakeFsPolicy::Stored(actor.replace_statements(&name, written.statement).await?))))
 }

@@ -7,11 +7,10 @@ use axum::{
 };
 use serde::{Deserialize, Serialize};
 use weir_model::{
-    Effect, Level, Name, Statement, Timestamp,
+    Name, Timestamp,
     paging::{ListQuery, MAX_AMOUNT, Page},
-    policy::StatementDraft,
 };
-use weir_service::{AccessKey, GroupSummary, LakeFsPolicy};
+use weir_service::{AccessKey, GroupSummary};
 
 use crate::api::{
     Api, Failure, Result, Server,
@@ -126,68 +125,5 @@ pub struct Key {
 impl Key {
     pub fn of(key: &AccessKey) -> Self {
         Self { access_key_id: key.id.clone(), creation_date: key.created_at }
-    }
-}
-
-#[derive(Serialize)]
-pub struct Policy {
-    #[serde(flatten)]
-    name: PolicyName,
-    creation_date: Timestamp,
-    statement: Vec<StatementDraft>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    acl: Option<Level>,
-}
-
-#[derive(Serialize)]
-#[serde(rename_all = "lowercase")]
-enum PolicyName {
-    Name(String),
-    Id(String),
-}
-
-impl Policy {
-    pub fn of(api: Api, policy: &LakeFsPolicy) -> Self {
-        Self::with(api, policy, policy.statements().iter().map(Statement::to_draft).map(with_one_resource).collect())
-    }
-
-    /// For the lakeFS server to decide by. One before 1.54 matches no list of resources, and must not miss a deny.
-    pub fn to_enforce(policy: &LakeFsPolicy) -> Self {
-        let mut spelled_out = Vec::with_capacity(policy.statements().len());
-        for mut draft in policy.statements().iter().filter_map(Statement::for_lakefs) {
-            if draft.effect == Effect::Deny && draft.resource.len() > 1 {
-                let resources = std::mem::take(&mut draft.resource);
-                spelled_out
-                    .extend(resources.into_iter().map(|one| StatementDraft { resource: vec![one], ..draft.clone() }));
-            } else {
-                spelled_out.push(with_one_resource(draft));
-            }
-        }
-        Self::with(Api::Provider, policy, spelled_out)
-    }
-
-    fn with(api: Api, policy: &LakeFsPolicy, statement: Vec<StatementDraft>) -> Self {
-        let (name, acl) = match api {
-            Api::Provider => (PolicyName::Name(policy.name()), policy.level()),
-            _ => (PolicyName::Id(policy.name()), None),
-        };
-        Self { name, creation_date: policy.created_at(), statement, acl }
-    }
-}
-
-/// lakeFS spells several resources as a JSON list inside one string.
-fn with_one_resource(mut draft: StatementDraft) -> StatementDraft {
-    if draft.resource.len() > 1 {
-        draft.resource = vec![serde_json::Value::from(draft.resource).to_string()];
-    }
-    draft
-}
-
-pub fn require_same_policy(in_path: &str, in_body: &str) -> Result<()> {
-    match in_path == in_body {
-        true => Ok(()),
-        false => {
-            Err(Failure::bad_request("the body names another policy than the path, and a policy cannot be renamed"))
-        }
     }
 }
