@@ -16,7 +16,7 @@ from workload import USERS_PER_GROUP, Workload, key_of, user_name
 
 SIZES = {"small": 100, "large": 100_000, "tenfold": 1_000_000}
 QUESTIONS, REPLAYED, TIMINGS = 300_000, 100_000, 300
-WRK_ROUNDS, WRK_SECONDS = 3, 3
+WRK_ROUNDS, WRK_SECONDS = 15, 1
 
 
 def row(what: str, figures: str, value: float, unit: str, *, least: float = 0, most: float = 0) -> None:
@@ -67,10 +67,15 @@ def under_load(server: Server, work: Path) -> None:
     files = {name: work / f"requests-{index}" for index, name in enumerate(loads)}
     for name, (_, requests) in loads.items():
         files[name].write_bytes("".join(f"{request}\0" for request in requests).encode())
-    rounds = [{name: server.rate(file, WRK_SECONDS) for name, file in files.items()} for _ in range(WRK_ROUNDS)]
-    health, *rates = (median(rates[name] for rates in rounds) for name in loads)
-    for (name, (least, _)), rate in zip(list(loads.items())[1:], rates, strict=True):
-        row(f"{name} against `/healthz`", f"{rate:,.0f}/s, {health:,.0f}/s", 100 * rate / health, "%", least=least)
+    # Short rounds, each with its own ratios, since a shared machine's speed drifts within seconds.
+    rounds = [
+        {name: server.rate(file, WRK_SECONDS, turn / WRK_ROUNDS) for name, file in files.items()}
+        for turn in range(WRK_ROUNDS)
+    ]
+    for name, (least, _) in list(loads.items())[1:]:
+        rate, health = (median(rates[one] for rates in rounds) for one in (name, "healthz"))
+        share = median(100 * rates[name] / rates["healthz"] for rates in rounds)
+        row(f"{name} against `/healthz`", f"{rate:,.0f}/s, {health:,.0f}/s", share, "%", least=least)
 
 
 def one_at_a_time(servers: dict[str, Server], workloads: dict[str, Workload]) -> None:
@@ -133,7 +138,11 @@ def measure(binaries: Path, work: Path, seed: int, sizes: list[str], stack: Exit
         servers[size] = server = Server(binaries / "weir", work / size)
         server.start()
         server.stop()
-        imported, started = server.import_file(work / f"{size}.json"), server.start()
+        imported = server.import_file(work / f"{size}.json")
+        # The first start competes with the system writing out the import.
+        server.start()
+        server.stop()
+        started = server.start()
         stack.callback(server.stop)
         costs[size] = {"Import": (imported, "s"), "Start-up": (started, "s"), "Memory": (server.megabytes(), "MB")}
         if size == "tenfold":
@@ -170,7 +179,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binaries", type=Path, help="the folder with the release builds of weir and weir-bench")
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--quick", action="store_true", help="leave out a million users, who need about 8 GB")
+    parser.add_argument("--quick", action="store_true", help="leave out a million users, who need gigabytes")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory(prefix="weir-bench-") as work, ExitStack() as stack:
         measure(options.binaries.resolve(), Path(work), options.seed, list(SIZES)[: 2 if options.quick else 3], stack)

@@ -71,10 +71,10 @@ class Server:
         response, _ = self.send("POST", "/login", urlencode({"name": "admin", "password": PASSWORD}))
         self.cookie = "; ".join(line.split(";")[0] for line in response.headers.get_all("set-cookie", []))
 
-    def rate(self, requests: Path, seconds: int) -> float:
-        """Requests a second under wrk, which replays those in the file."""
+    def rate(self, requests: Path, seconds: int, begin: float) -> float:
+        """Requests a second under wrk, which replays those in the file from the fraction `begin` on."""
         command: list[str | Path] = ["wrk", "-t1", "-c32", f"-d{seconds}s", "-s", WRK_SCRIPT, self.url, "--", requests]
-        report = subprocess.check_output(command, text=True)
+        report = subprocess.check_output([*command, str(begin)], text=True)
         found = re.search(r"Requests/sec:\s+(\S+)", report)
         if not found or "Non-2xx" in report or "Socket errors" in report:
             raise RuntimeError(report)
