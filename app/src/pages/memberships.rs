@@ -139,7 +139,7 @@ pub async fn expiry_form(visit: &Visit) -> Result<Reply> {
         Err(other) => return Err(other),
     };
     Sheet::panel(visit, "Change expiry", paths::group(group))
-        .about("When", user, &format!(" leaves {group}, and so loses what it allows and what it denies."))
+        .about("Choose when", user, &format!(" leaves {group}, and so loses what it allows and what it denies."))
         .with(expiry::fields(visit, kept))
         .with(at_the_end)
         .submit("Save expiry")
