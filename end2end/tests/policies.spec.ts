@@ -64,6 +64,7 @@ test("a template is filled in, and a built-in policy copied", async ({ admin }) 
   await admin.press("Use template");
   await expect(admin.field("Repository")).toHaveAccessibleDescription(/needs a repository/);
   await admin.field("Repository").fill("sales");
+  await expect(admin.top.getByRole("option", { selected: true })).toContainText("sales");
   await admin.page.keyboard.press("Enter");
   await admin.press("Create policy");
   await admin.expectDone("Created the policy sales-read-write.");

@@ -128,8 +128,7 @@ impl Options {
     }
 
     fn enter(self) {
-        let active = self.active.get_untracked().and_then(|index| self.items.read_untracked().get(index).cloned());
-        match (active, self.state.get_untracked()) {
+        match (self.active_item(), self.state.get_untracked()) {
             (Some(suggestion), _) => self.pick(suggestion),
             (None, state) if self.takes_any_text() || state == State::Failed => self.pick_typed_text(),
             (None, State::Waiting { .. }) => self.state.set(State::Waiting { enter: true }),
@@ -163,6 +162,8 @@ impl Options {
             "ArrowDown" if !is_open => self.search(self.text.get_untracked()),
             "ArrowDown" => self.step(true),
             "ArrowUp" if is_open => self.step(false),
+            // Nothing is left to choose, so the form is sent, just as before the options had arrived.
+            "Enter" if self.keeps_text && self.is_active_as_typed() => return self.is_open.set(false),
             "Enter" if is_choosing => self.enter(),
             _ => return,
         }
@@ -171,6 +172,14 @@ impl Options {
 
     fn has_active(self) -> bool {
         self.is_open.get_untracked() && self.active.get_untracked().is_some()
+    }
+
+    fn is_active_as_typed(self) -> bool {
+        self.active_item().is_some_and(|item| item.value == self.text.read_untracked().trim())
+    }
+
+    fn active_item(self) -> Option<Suggestion> {
+        self.active.get_untracked().and_then(|index| self.items.read_untracked().get(index).cloned())
     }
 
     pub fn list_id(self) -> String {
