@@ -9,11 +9,19 @@ mod shared;
 pub mod widgets;
 
 #[cfg(feature = "ssr")]
+mod navigation;
+#[cfg(feature = "ssr")]
 mod pages;
 #[cfg(feature = "ssr")]
+mod router;
+#[cfg(feature = "ssr")]
 mod ui;
+#[cfg(feature = "ssr")]
+mod views;
 #[cfg(feature = "ssr")]
 mod web;
 
 #[cfg(feature = "ssr")]
-pub use web::{GatewaySite, Route, Site, log_cause, paths, router, router_with_gateway, routes, status_of};
+pub use router::{Route, router, router_with_gateway, routes};
+#[cfg(feature = "ssr")]
+pub use web::{GatewaySite, Site, log_cause, paths, status_of};

@@ -1,7 +1,7 @@
 use weir_service::Result;
 
 use crate::{
-    ui::navigation::{ACCOUNT, GROUPS, OVERVIEW, POLICIES},
+    navigation::{ACCOUNT, GROUPS, OVERVIEW, POLICIES},
     web::{Reply, Request, Theme, Visit},
 };
 

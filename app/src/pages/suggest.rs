@@ -12,10 +12,10 @@ use weir_model::{
 };
 use weir_service::{Actor, Error, Result, needs};
 
-use super::keys;
 use crate::{
+    navigation::{self, SECTIONS},
     shared::suggestion::{Suggestion, Suggestions},
-    ui::navigation::{self, SECTIONS},
+    views::keys,
     web::{Reply, Visit, paths},
 };
 

@@ -1,5 +1,7 @@
 //! Runs a route's handlers: finds the caller, reads the form, and shows a form again when its submission fails.
 
+mod routes;
+
 use std::sync::Arc;
 
 use axum::{
@@ -17,13 +19,12 @@ use tower_sessions::Session;
 use weir_model::directory::NameKind;
 use weir_service::{Actor, Client, Error, Result, Service, formats::MAX_UPLOAD_BYTES};
 
-use super::{
-    Fields, GatewaySite, Page, Reply, Request, Site, Theme, Visit, body, cookies, paths,
-    routes::{Access, Handlers, routes},
-};
+use self::routes::{Access, Handlers};
+pub use self::routes::{Route, routes};
 use crate::{
-    pages::{errors, transfer},
-    ui::shell,
+    pages::transfer,
+    ui::{error_page, shell},
+    web::{Fields, GatewaySite, Page, Reply, Request, Site, Theme, Visit, body, cookies, log_cause, paths, status_of},
 };
 
 const SESSION_ID: &str = "session";
@@ -80,7 +81,7 @@ async fn respond(
     };
     let (Ok(()), Some(access)) = (is_readable, access) else {
         let status = is_readable.err().unwrap_or(StatusCode::NOT_FOUND);
-        return page_response(&request, actor.as_ref(), status, errors::for_status(status), None);
+        return page_response(&request, actor.as_ref(), status, error_page::for_status(status), None);
     };
     match (access, actor) {
         (Access::Anyone(handlers), actor) => run(handlers, &request, &request, actor.as_ref(), &session).await,
@@ -156,7 +157,7 @@ async fn run<T>(
 ) -> Response {
     let Some(handler) = (if request.is_submitted { handlers.submit } else { handlers.show }) else {
         let status = StatusCode::METHOD_NOT_ALLOWED;
-        return page_response(request, actor, status, errors::for_status(status), None);
+        return page_response(request, actor, status, error_page::for_status(status), None);
     };
     let outcome = match (handler(given).await, handlers.show) {
         (Err(error), Some(show)) if request.is_submitted && !matches!(error, Error::Unauthenticated) => {
@@ -182,7 +183,7 @@ async fn finish(request: &Request, actor: Option<&Actor>, session: &Session, out
         error => {
             log_cause(&error);
             let actor = actor.filter(|_| !matches!(error, Error::Unauthenticated));
-            page_response(request, actor, status_of(&error), errors::for_error(request, &error), None)
+            page_response(request, actor, status_of(&error), error_page::for_error(request, &error), None)
         }
     })
 }
@@ -237,23 +238,4 @@ fn page_response(
     notice: Option<String>,
 ) -> Response {
     (status, Html(shell::document(request, actor, page, notice))).into_response()
-}
-
-pub fn status_of(error: &Error) -> StatusCode {
-    match error {
-        Error::Invalid { .. } => StatusCode::BAD_REQUEST,
-        Error::Unauthenticated | Error::WrongCredentials => StatusCode::UNAUTHORIZED,
-        Error::Refused(_) | Error::Escalation(_) | Error::DeadLink => StatusCode::FORBIDDEN,
-        Error::NotFound { .. } => StatusCode::NOT_FOUND,
-        Error::Taken { .. } | Error::LockOut | Error::StalePolicy(_) | Error::Conflict(_) => StatusCode::CONFLICT,
-        Error::Throttled { .. } => StatusCode::TOO_MANY_REQUESTS,
-        Error::Busy | Error::Storage(_) | Error::KeyRotated | Error::Stale => StatusCode::SERVICE_UNAVAILABLE,
-        Error::Internal(_) => StatusCode::INTERNAL_SERVER_ERROR,
-    }
-}
-
-pub fn log_cause(error: &Error) {
-    if let Some(cause) = std::error::Error::source(error) {
-        tracing::error!(%cause, "a request failed");
-    }
 }

@@ -4,11 +4,20 @@ use std::pin::Pin;
 
 use weir_service::Result;
 
-use super::{Reply, Request, Visit};
-use crate::pages::{
-    account, acl, attachments, audit, connect, entry, grants, groups, history, home, key_forms, keys, matrix,
-    memberships, overview, policies, policy_forms, repositories, resources, role_forms, roles, service_accounts,
-    suggest, systems, transfer, user_forms, users, who_can, why,
+use crate::{
+    pages::{
+        account, audit, connect,
+        groups::{self, level, memberships},
+        home, overview,
+        policies::{self, attachments, history},
+        repositories,
+        resources::{self, grants, service_accounts, systems},
+        roles, sign_in, suggest, transfer,
+        users::{self, keys},
+        who_can::{self, matrix},
+        why,
+    },
+    web::{Reply, Request, Visit},
 };
 
 type Handler<T> = for<'a> fn(&'a T) -> Pin<Box<dyn Future<Output = Result<Reply>> + Send + 'a>>;
@@ -55,9 +64,9 @@ macro_rules! table {
 pub fn routes() -> Vec<Route> {
     table! {
         Anyone {
-            "/login" GET entry::sign_in_form, POST entry::sign_in,
-            "/setup" GET entry::set_up_form, POST entry::set_up,
-            "/welcome" GET entry::link_form, POST entry::use_link,
+            "/login" GET sign_in::sign_in_form, POST sign_in::sign_in,
+            "/setup" GET sign_in::set_up_form, POST sign_in::set_up,
+            "/welcome" GET sign_in::link_form, POST sign_in::use_link,
             "/theme" POST home::set_theme,
         }
         SignedIn {
@@ -87,29 +96,29 @@ pub fn routes() -> Vec<Route> {
             "/account/sessions/{name}/end" POST account::end_session,
 
             "/users" GET users::list,
-            "/new/user" GET user_forms::create_form, POST user_forms::create,
+            "/new/user" GET users::forms::create_form, POST users::forms::create,
             "/users/{name}" GET users::access,
             "/users/{name}/export" GET users::export,
             "/users/{name}/activity" GET users::activity,
             "/users/{name}/audit" GET users::audit,
-            "/users/{name}/edit" GET user_forms::edit_form, POST user_forms::edit,
-            "/users/{name}/link" GET user_forms::link_form, POST user_forms::create_link,
-            "/users/{name}/disable" GET user_forms::disable_form, POST user_forms::disable,
-            "/users/{name}/enable" GET user_forms::enable_form, POST user_forms::enable,
-            "/users/{name}/delete" GET user_forms::delete_form, POST user_forms::delete,
+            "/users/{name}/edit" GET users::forms::edit_form, POST users::forms::edit,
+            "/users/{name}/link" GET users::forms::link_form, POST users::forms::create_link,
+            "/users/{name}/disable" GET users::forms::disable_form, POST users::forms::disable,
+            "/users/{name}/enable" GET users::forms::enable_form, POST users::forms::enable,
+            "/users/{name}/delete" GET users::forms::delete_form, POST users::forms::delete,
             "/users/{name}/groups" GET users::groups,
             "/users/{name}/groups/add" GET memberships::join_form, POST memberships::join,
             "/users/{name}/policies" GET users::policies,
             "/users/{name}/policies/attach" GET attachments::attach_form, POST attachments::attach,
             "/users/{name}/policies/{policy}/detach" GET attachments::detach_form, POST attachments::detach,
             "/users/{name}/keys" GET users::keys,
-            "/users/{name}/keys/new" GET key_forms::create_form, POST key_forms::create,
+            "/users/{name}/keys/new" GET keys::create_form, POST keys::create,
             "/users/{name}/keys/{key}/activity" GET keys::activity,
-            "/users/{name}/keys/{key}/edit" GET key_forms::edit_form, POST key_forms::edit,
-            "/users/{name}/keys/{key}/rotate" GET key_forms::rotate_form, POST key_forms::rotate,
-            "/users/{name}/keys/{key}/activate" POST key_forms::activate,
-            "/users/{name}/keys/{key}/deactivate" GET key_forms::deactivate_form, POST key_forms::deactivate,
-            "/users/{name}/keys/{key}/revoke" GET key_forms::revoke_form, POST key_forms::revoke,
+            "/users/{name}/keys/{key}/edit" GET keys::edit_form, POST keys::edit,
+            "/users/{name}/keys/{key}/rotate" GET keys::rotate_form, POST keys::rotate,
+            "/users/{name}/keys/{key}/activate" POST keys::activate,
+            "/users/{name}/keys/{key}/deactivate" GET keys::deactivate_form, POST keys::deactivate,
+            "/users/{name}/keys/{key}/revoke" GET keys::revoke_form, POST keys::revoke,
 
             "/groups" GET groups::list,
             "/new/group" GET groups::create_form, POST groups::create,
@@ -117,7 +126,7 @@ pub fn routes() -> Vec<Route> {
             "/groups/{name}/audit" GET groups::audit,
             "/groups/{name}/edit" GET groups::edit_form, POST groups::edit,
             "/groups/{name}/delete" GET groups::delete_form, POST groups::delete,
-            "/groups/{name}/level" GET acl::form, POST acl::submit,
+            "/groups/{name}/level" GET level::form, POST level::submit,
             "/groups/{name}/members/add" GET memberships::add_form, POST memberships::add,
             "/groups/{name}/members/{user}/remove" GET memberships::remove_form, POST memberships::remove,
             "/groups/{name}/members/{user}/expiry" GET memberships::expiry_form, POST memberships::set_expiry,
@@ -127,8 +136,8 @@ pub fn routes() -> Vec<Route> {
             "/groups/{name}/policies/{policy}/detach" GET attachments::detach_form, POST attachments::detach,
 
             "/policies" GET policies::list,
-            "/new/policy" GET policy_forms::create_form, POST policy_forms::create,
-            "/new/policy/templates" GET policy_forms::templates_form, POST policy_forms::use_template,
+            "/new/policy" GET policies::forms::create_form, POST policies::forms::create,
+            "/new/policy/templates" GET policies::forms::templates_form, POST policies::forms::use_template,
             "/policies/{name}" GET policies::summary,
             "/policies/{name}/json" GET policies::json,
             "/policies/{name}/groups" GET policies::groups,
@@ -136,8 +145,8 @@ pub fn routes() -> Vec<Route> {
             "/policies/{name}/audit" GET policies::audit,
             "/policies/{name}/history" GET history::list,
             "/policies/{name}/history/{revision}/restore" GET history::restore_form, POST history::restore,
-            "/policies/{name}/edit" GET policy_forms::edit_form, POST policy_forms::edit,
-            "/policies/{name}/delete" GET policy_forms::delete_form, POST policy_forms::delete,
+            "/policies/{name}/edit" GET policies::forms::edit_form, POST policies::forms::edit,
+            "/policies/{name}/delete" GET policies::forms::delete_form, POST policies::forms::delete,
 
             "/systems" GET systems::list,
             "/systems/{name}/on" GET systems::switch_form, POST systems::switch,
@@ -155,12 +164,12 @@ pub fn routes() -> Vec<Route> {
             "/grants/{name}/revoke" GET grants::revoke_form, POST grants::revoke,
 
             "/roles" GET roles::first,
-            "/new/role/{name}" GET role_forms::create_form, POST role_forms::create,
+            "/new/role/{name}" GET roles::forms::create_form, POST roles::forms::create,
             "/roles/{name}" GET roles::list,
             "/roles/{name}/{role}" GET roles::permissions,
             "/roles/{name}/{role}/grants" GET roles::grants,
-            "/roles/{name}/{role}/edit" GET role_forms::edit_form, POST role_forms::edit,
-            "/roles/{name}/{role}/delete" GET role_forms::delete_form, POST role_forms::delete,
+            "/roles/{name}/{role}/edit" GET roles::forms::edit_form, POST roles::forms::edit,
+            "/roles/{name}/{role}/delete" GET roles::forms::delete_form, POST roles::forms::delete,
 
             "/repositories" GET repositories::list,
             "/new/repository" GET repositories::add_form, POST repositories::add,

@@ -7,9 +7,9 @@ use leptos::prelude::*;
 use weir_model::words;
 use weir_service::Error;
 
+use super::parts::button;
 use crate::{
     shared::icon,
-    ui::parts::button,
     web::{Layout, Page, Request, status_of},
 };
 

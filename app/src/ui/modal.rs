@@ -40,7 +40,7 @@ pub fn guard(request: &Request) -> &'static str {
     if request.is_submitted { "changed" } else { "fresh" }
 }
 
-pub struct Sheet<'a> {
+pub struct Modal<'a> {
     request: &'a Request,
     layout: Layout,
     title: String,
@@ -48,14 +48,14 @@ pub struct Sheet<'a> {
     parts: Vec<AnyView>,
     /// Stays in sight beside the buttons, however long the rest is.
     confirmation: Option<AnyView>,
-    /// Why the change that the sheet is about cannot be made.
+    /// Why the change that the modal is about cannot be made.
     obstacle: Option<String>,
     /// Whether closing it would drop input.
     holds_input: bool,
     has_upload: bool,
 }
 
-impl<'a> Sheet<'a> {
+impl<'a> Modal<'a> {
     /// `back` is where it closes to, unless the link that opened it says otherwise.
     fn new(request: &'a Request, layout: Layout, title: impl Into<String>, back: impl Into<String>) -> Self {
         Self {

@@ -5,7 +5,7 @@ use icondata_lu::{LuChevronRight, LuCircleAlert, LuCopy, LuDownload, LuInfo, LuP
 use leptos::prelude::*;
 use weir_service::{Actor, needs::Needs};
 
-use super::navigation::Section;
+use crate::navigation::Section;
 use crate::{shared::icon, web::Request};
 
 /// What a colour means. It always comes with a word.
@@ -179,12 +179,12 @@ pub fn disclosure(title: &str, content: impl IntoAny) -> AnyView {
 }
 
 /// A page's title, with badges, a line on what the page is for, and its buttons.
-pub fn heading(symbol: Icon, title: &str, badges: impl IntoAny, lede: &str, actions: impl IntoAny) -> AnyView {
+pub fn heading(symbol: Icon, title: &str, badges: impl IntoAny, subtitle: &str, actions: impl IntoAny) -> AnyView {
     view! {
         <div class="heading">
             <div>
                 <div class="title">{icon(symbol)}<h1>{title.to_owned()}</h1>{badges.into_any()}</div>
-                {(!lede.is_empty()).then(|| view! { <p class="muted">{lede.to_owned()}</p> })}
+                {(!subtitle.is_empty()).then(|| view! { <p class="muted">{subtitle.to_owned()}</p> })}
             </div>
             <div class="buttons">{actions.into_any()}</div>
         </div>
@@ -192,13 +192,13 @@ pub fn heading(symbol: Icon, title: &str, badges: impl IntoAny, lede: &str, acti
     .into_any()
 }
 
-pub fn section(title: &str, lede: &str, action: impl IntoAny, content: impl IntoAny) -> AnyView {
+pub fn section(title: &str, subtitle: &str, action: impl IntoAny, content: impl IntoAny) -> AnyView {
     view! {
         <section class="section">
             <div class="heading">
                 <div>
                     <h2>{title.to_owned()}</h2>
-                    {(!lede.is_empty()).then(|| view! { <p class="muted">{lede.to_owned()}</p> })}
+                    {(!subtitle.is_empty()).then(|| view! { <p class="muted">{subtitle.to_owned()}</p> })}
                 </div>
                 <div class="buttons">{action.into_any()}</div>
             </div>

@@ -5,7 +5,7 @@ use leptos::prelude::*;
 use weir_model::words;
 use weir_service::Actor;
 
-use super::navigation::{self, Section};
+use crate::navigation::{self, Section};
 use crate::{
     shared::icon,
     web::{Layout, Page, Request, Theme, paths},

@@ -3,12 +3,14 @@
 use icondata_lu::LuLock;
 use leptos::prelude::*;
 use weir_model::{
+    analysis::Ability,
+    catalog,
     reach::{Abilities, Coverage},
     words,
 };
 use weir_service::{Access, Held, HeldSource, needs};
 
-use super::{acl, expiry, grants};
+use super::{expiry, grants, levels};
 use crate::{
     ui::{
         parts::{
@@ -100,7 +102,7 @@ pub fn sources(visit: &Visit, access: &Access) -> Option<AnyView> {
                     &words::capitalize(expiry::until(grant.expires_at).trim()),
                 )
             }
-            HeldSource::Acl(level) => acl::level_and_scope(level),
+            HeldSource::Acl(level) => levels::level_and_scope(level),
             HeldSource::Policy(policy) => {
                 let name = link_if(actor, needs::read_policy(&policy.name), &policy.name, paths::policy(&policy.name));
                 let denies = policy.statements.iter().any(|statement| statement.effect() == weir_model::Effect::Deny);
@@ -135,4 +137,25 @@ pub fn sources(visit: &Visit, access: &Access) -> Option<AnyView> {
     };
     (!access.held.is_empty())
         .then(|| section(title, "", (), table(title, &[column, "Comes from"], access.held.iter().map(row))))
+}
+
+/// The classes that a cell names, strongest first.
+const RANKS: [(catalog::Access, &str, Tone); 5] = [
+    (catalog::Access::Manage, "Manage", Tone::Warning),
+    (catalog::Access::Write, "Write", Tone::Accent),
+    (catalog::Access::WriteTables, "Tables", Tone::Accent),
+    (catalog::Access::Read, "Read", Tone::Neutral),
+    (catalog::Access::ReadTables, "Tables", Tone::Neutral),
+];
+
+/// The strongest of `abilities`, in one word.
+pub fn strongest(abilities: &[Ability]) -> AnyView {
+    let ranked = RANKS
+        .iter()
+        .find_map(|(access, word, tone)| Some((abilities.iter().find(|one| one.access == *access)?, *word, *tone)));
+    let Some((ability, word, tone)) = ranked.or(abilities.first().map(|one| (one, "Settings", Tone::Neutral))) else {
+        return muted("—");
+    };
+    let mark = if ability.full { "" } else { "*" };
+    view! { <span title=Ability::in_words(abilities)>{badge(tone, format!("{word}{mark}"))}</span> }.into_any()
 }

@@ -7,8 +7,8 @@ use weir_service::{Activity, NamedUsage, RecentRefusal, RefusedRequest, Usage, n
 
 use super::{keys, why};
 use crate::{
+    navigation::CONNECT,
     ui::{
-        navigation::CONNECT,
         parts::{self, Tab, Tone, button, empty_state, link, link_if, muted, named, notice, paragraph, section, text},
         table::{Row, framed, table},
         time,
@@ -94,13 +94,14 @@ fn breakdown(visit: &Visit, subject: Subject, Activity { breakdown, .. }: &Activ
             time::relative(visit.actor.now(), *last_at),
         ])
     };
-    let lede = if breakdown.len() > NAMES_SHOWN {
+    let subtitle = if breakdown.len() > NAMES_SHOWN {
         format!("The latest {NAMES_SHOWN} of {}.", breakdown.len())
     } else {
         String::new()
     };
     let rows = breakdown.iter().take(NAMES_SHOWN).map(row);
-    (!breakdown.is_empty()).then(|| section(title, &lede, (), table(title, &[column, "Requests", "Last used"], rows)))
+    (!breakdown.is_empty())
+        .then(|| section(title, &subtitle, (), table(title, &[column, "Requests", "Last used"], rows)))
 }
 
 fn refusals(visit: &Visit, subject: Subject, Activity { refusals, .. }: &Activity) -> AnyView {

@@ -2,18 +2,17 @@
 
 use icondata_lu::LuKeyRound;
 use leptos::prelude::*;
-use weir_model::{Timestamp, paging::ListQuery};
-use weir_service::{AccessKey, DAY, Error, KeyStatus, KeyWithUse, Result, needs};
+use weir_model::Timestamp;
+use weir_service::{AccessKey, DAY, KeyStatus, KeyWithUse, Result, needs};
 
-use super::activity;
 use crate::{
     ui::{
         menu::Menu,
-        parts::{self, Tone, add_button, badge, heading, link, named},
+        parts::{Tone, add_button, badge, named},
         table::{Listing, Row},
         time,
     },
-    web::{Page, Reply, Visit, paths},
+    web::{Visit, paths},
 };
 
 const EXPIRES_SOON: i64 = 7 * DAY;
@@ -66,7 +65,7 @@ fn row(visit: &Visit, KeyWithUse { key, last_used_at }: KeyWithUse) -> Row {
     .menu(menu)
 }
 
-fn status_badge(key: &AccessKey, now: Timestamp) -> AnyView {
+pub fn status_badge(key: &AccessKey, now: Timestamp) -> AnyView {
     match key.status(now) {
         KeyStatus::Active if key.expires_at.is_some_and(|expiry| expiry - now <= EXPIRES_SOON) => {
             badge(Tone::Warning, "Expiring")
@@ -77,7 +76,7 @@ fn status_badge(key: &AccessKey, now: Timestamp) -> AnyView {
     }
 }
 
-fn path(user: &str, id: &str) -> String {
+pub fn path(user: &str, id: &str) -> String {
     paths::below(&paths::user(user), &["keys", id])
 }
 
@@ -85,27 +84,7 @@ fn path(user: &str, id: &str) -> String {
 pub fn id_link(visit: &Visit, user: &str, id: &str) -> AnyView {
     let code = view! { <code>{id.to_owned()}</code> };
     match visit.actor.may(&needs::read_key_activity(&visit.actor, user)) {
-        true => view! { <a href=activity::tab(&path(user, id)).to>{code}</a> }.into_any(),
+        true => view! { <a href=paths::below(&path(user, id), &["activity"])>{code}</a> }.into_any(),
         false => code.into_any(),
     }
-}
-
-pub async fn activity(visit: &Visit) -> Result<Reply> {
-    let (actor, user, id, now) = (&visit.actor, visit.name(), visit.params.get("key"), visit.actor.now());
-    let activity = actor.key_activity(user, id).await?;
-    let listed = actor.list_keys(user, &ListQuery { prefix: id.to_owned(), ..ListQuery::default() }).await?.items;
-    let KeyWithUse { key, last_used_at } =
-        listed.into_iter().find(|one| one.key.id == id).ok_or_else(|| Error::not_found("key", id))?;
-    let body = (
-        heading(LuKeyRound, id, status_badge(&key, now), &key.description, ()),
-        parts::properties([
-            ("Owner", link(user, home(visit, user))),
-            ("Last used", time::relative_or_never(now, last_used_at)),
-            ("Expires", time::relative_or_never(now, key.expires_at)),
-            ("Created", time::date(key.created_at)),
-        ]),
-        parts::tabs(visit, [activity::tab(&path(user, id))]),
-        activity::view(visit, activity::Subject::Key, &activity),
-    );
-    Ok(Page::main(id, body))
 }

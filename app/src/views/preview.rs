@@ -11,8 +11,8 @@ use super::why;
 use crate::{
     shared::diff::diff,
     ui::{
+        modal::Modal,
         parts::{Tone, badge, muted, notice, paragraph, section},
-        sheet::Sheet,
     },
     web::Visit,
 };
@@ -24,9 +24,9 @@ const MOST_NAMES: usize = 500;
 /// Rehearses one operation of the visitor's, and gives the view of what it would do.
 macro_rules! preview {
     ($visit:expr, $($operation:tt)+) => {{
-        let rehearsal = $visit.actor.rehearse();
-        match rehearsal.$($operation)+.await {
-            Ok(_) => rehearsal.impact().await.map(|impact| $crate::pages::preview::view($visit, &impact)),
+        let trial = $visit.actor.rehearse();
+        match trial.$($operation)+.await {
+            Ok(_) => trial.impact().await.map(|impact| $crate::views::preview::view($visit, &impact)),
             Err(error) => Err(error),
         }
     }};
@@ -34,16 +34,16 @@ macro_rules! preview {
 pub(crate) use preview;
 
 /// The step between a form and saving it.
-pub fn sheet(visit: &Visit, back: String, change: String) -> Sheet<'_> {
-    Sheet::panel(visit, "Review the change", back).with(paragraph(change))
+pub fn review_panel(visit: &Visit, back: String, change: String) -> Modal<'_> {
+    Modal::panel(visit, "Review the change", back).with(paragraph(change))
 }
 
 /// For someone whose save was refused because of another's edit.
 pub fn conflict(theirs: &str, mine: &str, remark: impl IntoAny) -> AnyView {
     let title = "Their version against yours";
-    let lede = "Their version is saved, and yours is still in the editor. Lines marked − are only in theirs, and lines \
+    let subtitle = "Their version is saved, and yours is still in the editor. Lines marked − are only in theirs, and lines \
                 marked + only in yours. Saving again replaces theirs.";
-    section(title, lede, (), (remark.into_any(), diff(title, theirs, mine)))
+    section(title, subtitle, (), (remark.into_any(), diff(title, theirs, mine)))
 }
 
 pub fn view(visit: &Visit, impact: &Impact) -> AnyView {

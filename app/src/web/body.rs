@@ -21,7 +21,7 @@ pub const MAX_STRANGERS_FORM_BYTES: usize = 32 * 1024;
 pub const PACKED_FILE: &str = "packed_file";
 pub const FILE_NAME: &str = "file_name";
 
-pub(super) async fn read(mut request: Request, limit: usize) -> Result<Fields, StatusCode> {
+pub async fn read(mut request: Request, limit: usize) -> Result<Fields, StatusCode> {
     let content_type = request.headers().get(CONTENT_TYPE).map_or(&[][..], |value| value.as_bytes());
     if !content_type.starts_with(b"multipart/") {
         let bytes = to_bytes(request.into_body(), limit).await.map_err(|_| StatusCode::PAYLOAD_TOO_LARGE)?;

@@ -1,22 +1,20 @@
 //! From an HTTP request to a page, and back.
 
 pub(crate) mod body;
-mod cookies;
-mod dispatch;
+pub(crate) mod cookies;
 mod fields;
 pub mod paths;
 mod reply;
 mod request;
-mod routes;
+mod status;
 
 use std::{pin::Pin, sync::Arc};
 
 pub(crate) use cookies::Theme;
-pub use dispatch::{log_cause, router, router_with_gateway, status_of};
 pub use fields::Fields;
 pub use reply::{Layout, Page, Reply};
 pub use request::{Request, Visit};
-pub use routes::{Route, routes};
+pub use status::{log_cause, status_of};
 use weir_service::UpstreamState;
 
 /// What the console needs to know of the server around it.

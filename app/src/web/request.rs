@@ -30,8 +30,8 @@ pub struct Request {
     pub form: Fields,
     pub is_submitted: bool,
     /// Why the submission failed, when its form is being shown again.
-    pub(super) error: OnceLock<Error>,
-    pub(super) is_error_shown: AtomicBool,
+    pub(crate) error: OnceLock<Error>,
+    pub(crate) is_error_shown: AtomicBool,
 }
 
 impl Request {
@@ -97,7 +97,7 @@ impl Request {
 
 /// A request from someone who is signed in.
 pub struct Visit {
-    pub(super) request: Request,
+    pub(crate) request: Request,
     pub actor: Actor,
 }
 

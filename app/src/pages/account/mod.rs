@@ -4,17 +4,17 @@ use icondata_lu::{LuCircleUser, LuKeyRound};
 use leptos::prelude::*;
 use weir_service::{Membership, Result, Session, needs};
 
-use super::{access, acl, activity, entry, keys};
 use crate::{
     ui::{
         field::Field,
+        modal::Modal,
         parts::{
             self, Tab, Tone, badge, button, empty_state, heading, link_if, named, paragraph, post_button, section, text,
         },
-        sheet::Sheet,
         table::{Row, framed, table},
         time,
     },
+    views::{access, activity, keys, levels, password},
     web::{Page, Reply, Visit, paths},
 };
 
@@ -22,7 +22,7 @@ const SECURITY: &str = "/account/security";
 
 fn frame(visit: &Visit, content: impl IntoAny) -> Result<Reply> {
     let user = visit.actor.account()?.user;
-    let lede = match user.display_name.as_str() {
+    let subtitle = match user.display_name.as_str() {
         "" => format!("Signed in as {}.", user.name),
         display_name => format!("{display_name}, signed in as {}.", user.name),
     };
@@ -34,7 +34,7 @@ fn frame(visit: &Visit, content: impl IntoAny) -> Result<Reply> {
     ];
     Ok(Page::main(
         "My account",
-        (heading(LuCircleUser, "My account", (), &lede, ()), parts::tabs(visit, tabs), content.into_any()),
+        (heading(LuCircleUser, "My account", (), &subtitle, ()), parts::tabs(visit, tabs), content.into_any()),
     ))
 }
 
@@ -44,7 +44,7 @@ pub async fn access(visit: &Visit) -> Result<Reply> {
         let name = link_if(&visit.actor, needs::read_group(group), group, paths::group(group));
         Row::new([
             named(name, (), description),
-            level.as_ref().map_or_else(|| parts::muted("None"), acl::level_and_scope),
+            level.as_ref().map_or_else(|| parts::muted("None"), levels::level_and_scope),
         ])
     };
     let groups = (!own.groups.is_empty())
@@ -120,15 +120,15 @@ pub async fn password_form(visit: &Visit) -> Result<Reply> {
     let current = has_password
         .then(|| Field::new(visit, "current_password", "Current password").input("password", "current-password"));
     let title = if has_password { "Change password" } else { "Set a password" };
-    Sheet::panel(visit, title, SECURITY)
+    Modal::panel(visit, title, SECURITY)
         .with(current)
-        .with(entry::new_password_fields(visit))
+        .with(password::new_password_fields(visit))
         .with(paragraph("Your other sessions will end."))
         .submit(title)
 }
 
 pub async fn change_password(visit: &Visit) -> Result<Reply> {
-    let (current, new) = (visit.form.secret("current_password"), entry::new_password(visit)?);
+    let (current, new) = (visit.form.secret("current_password"), password::new_password(visit)?);
     let sign_in = visit.actor.change_password(&current, &new, &visit.client).await?;
     Ok(Reply::SignedIn { sign_in, to: SECURITY.into(), notice: Some("Your password is changed.".into()) })
 }

@@ -4,48 +4,22 @@ use axum::body::Body;
 use icondata_lu::LuHistory;
 use leptos::prelude::*;
 use weir_model::words;
-use weir_service::{AuditEntry, AuditFormat, AuditPage, AuditQuery, DAY, Error, Result};
+use weir_service::{AuditEntry, AuditFormat, AuditQuery, Error, Result};
 
 use crate::{
     shared::diff::diff,
     ui::{
         field::{Choice, Field},
-        parts::{self, Tab, Tone, badge, button, download_button, empty_state, heading, link, muted, named, text},
-        sheet::Sheet,
-        table::{Row, bare_table, framed},
+        modal::Modal,
+        parts::{self, download_button, heading, text},
         time,
     },
+    views::audit,
     web::{Page, Reply, Visit, paths},
 };
 
-const ENTRIES_ON_A_PAGE: usize = 50;
-
-pub fn tab(visit: &Visit, path: &str) -> Option<Tab> {
-    visit.actor.may_read_audit_log().then(|| Tab::new("Audit log", paths::below(path, &["audit"]), None))
-}
-
-fn query(visit: &Visit) -> Result<AuditQuery> {
-    let asked = |name| visit.query.get(name).trim().to_owned();
-    let day = |name| match asked(name).as_str() {
-        "" => Ok(None),
-        date => {
-            time::start_of(date).map(Some).ok_or_else(|| Error::invalid(name, "a date must be written as 2026-01-31"))
-        }
-    };
-    Ok(AuditQuery {
-        actor: asked("actor"),
-        action: asked("action"),
-        via: asked("via"),
-        kind: asked("kind"),
-        name: asked("name"),
-        since: day("from")?,
-        until: day("to")?.map(|day| day + DAY),
-        before: asked("before").parse().ok(),
-    })
-}
-
 pub async fn list(visit: &Visit) -> Result<Reply> {
-    let page = visit.actor.list_audit_entries(&query(visit)?, ENTRIES_ON_A_PAGE).await?;
+    let page = visit.actor.list_audit_entries(&audit::query(visit)?, audit::ENTRIES_ON_A_PAGE).await?;
     let kinds =
         [("", "Everything")].into_iter().chain(AuditEntry::KINDS).map(|(value, label)| Choice::new(value, label));
     let filters = view! {
@@ -62,42 +36,9 @@ pub async fn list(visit: &Visit) -> Result<Reply> {
         let filters = visit.query.iter().filter(|(name, _)| *name != "before");
         download_button(label, paths::with_query("/audit/export", filters.chain([("format", format)])))
     };
-    let lede = "Every change, sign-in and refusal: who, what, when and from where.";
-    let head = heading(LuHistory, "Audit log", (), lede, (export("CSV", "csv"), export("JSON Lines", "jsonl")));
-    Ok(Page::main("Audit log", (head, filters, paged(visit, page))))
-}
-
-/// For the tab of the user, group or policy that the route names.
-pub async fn about(visit: &Visit, kind: &str) -> Result<AnyView> {
-    let query = AuditQuery { kind: kind.to_owned(), name: visit.name().to_owned(), ..query(visit)? };
-    Ok(paged(visit, visit.actor.list_audit_entries(&query, ENTRIES_ON_A_PAGE).await?))
-}
-
-fn paged(visit: &Visit, AuditPage { entries, next }: AuditPage) -> AnyView {
-    let newest = (!visit.query.get("before").is_empty()).then(|| button("Newest", visit.here_with("before", "")));
-    if entries.is_empty() {
-        return framed(empty_state(LuHistory, "No entries", "Nothing in the log matches.", newest));
-    }
-    let older = next.map(|before| button("Older", visit.here_with("before", &before.to_string())));
-    let pager = (newest.is_some() || older.is_some())
-        .then(|| view! { <nav class="pager" aria-label="Pages">{newest}{older}</nav> });
-    framed((table(visit, &entries), pager))
-}
-
-pub fn table(visit: &Visit, entries: &[AuditEntry]) -> AnyView {
-    let row = |entry: &AuditEntry| {
-        let summary = link(entry.summary.as_str(), visit.and_back(&format!("/audit/{}", entry.id)));
-        let refused = entry.is_refusal().then(|| badge(Tone::Danger, "Refused"));
-        let source =
-            (text(words::capitalize(&entry.via)), entry.address.as_ref().map(|address| muted(format!(" {address}"))));
-        Row::new([
-            named(summary, refused, ""),
-            parts::text_or_dash(&entry.actor),
-            source.into_any(),
-            time::relative(visit.actor.now(), entry.at),
-        ])
-    };
-    bare_table("Audit log", &["What", "Who", "From", "When"], entries.iter().map(row).collect())
+    let subtitle = "Every change, sign-in and refusal: who, what, when and from where.";
+    let head = heading(LuHistory, "Audit log", (), subtitle, (export("CSV", "csv"), export("JSON Lines", "jsonl")));
+    Ok(Page::main("Audit log", (head, filters, audit::paged(visit, page))))
 }
 
 pub async fn entry(visit: &Visit) -> Result<Reply> {
@@ -111,7 +52,7 @@ pub async fn entry(visit: &Visit) -> Result<Reply> {
         [&entry.before, &entry.after].map(|state| state.as_ref().map(|state| format!("{state:#}")).unwrap_or_default());
     let changes =
         (before != after).then(|| view! { <h2>"Before and after"</h2>{diff("Before and after", &before, &after)} });
-    Sheet::panel(visit, entry.summary.as_str(), "/audit")
+    Modal::panel(visit, entry.summary.as_str(), "/audit")
         .with(parts::properties([
             ("Who", parts::text_or_dash(&entry.actor)),
             ("When", text(time::exactly(entry.at))),
@@ -128,6 +69,6 @@ pub async fn export(visit: &Visit) -> Result<Reply> {
         "jsonl" => ("weir-audit.jsonl", AuditFormat::Jsonl),
         _ => ("weir-audit.csv", AuditFormat::Csv),
     };
-    let body = Body::from_stream(visit.actor.export_audit_log(query(visit)?, format)?);
+    let body = Body::from_stream(visit.actor.export_audit_log(audit::query(visit)?, format)?);
     Ok(Reply::File { name, media_type: format.media_type(), body })
 }

@@ -4,12 +4,10 @@ use leptos::prelude::*;
 use weir_model::words;
 use weir_service::UpstreamState;
 
-use super::client_settings;
 use crate::{
-    ui::{
-        navigation::CONNECT,
-        parts::{Tone, button, code_block, copyable, notice, paragraph, properties, section},
-    },
+    navigation::CONNECT,
+    ui::parts::{Tone, button, code_block, copyable, notice, paragraph, properties, section},
+    views::client_settings,
     web::{GatewaySite, Visit},
 };
 

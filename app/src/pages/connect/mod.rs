@@ -1,21 +1,22 @@
 //! Connecting lakeFS, and other services that need decisions.
 
+mod gateway;
+
 use icondata_lu::{LuKeyRound, LuPlug};
 use leptos::prelude::*;
 use secrecy::ExposeSecret;
 use weir_service::{CreatedProviderToken, ProviderTokenWithUse, Result, needs};
 
-use super::gateway;
 use crate::{
+    navigation::CONNECT,
     ui::{
         field::Field,
         menu::Menu,
-        navigation::CONNECT,
+        modal::Modal,
         parts::{
             Tab, Tone, add_button, code_block, copyable, disclosure, empty_state, heading, muted, named, notice,
             paragraph, properties, secret, section, tabs, text,
         },
-        sheet::Sheet,
         table::{Row, framed, table},
         time,
     },
@@ -26,9 +27,9 @@ const DECISIONS: &str = "/connect/decisions";
 const NEW_TOKEN: &str = "/new/provider-token";
 
 fn frame(visit: &Visit, content: impl IntoAny) -> Result<Reply> {
-    let lede = "Let lakeFS and other services obey what is set here.";
+    let subtitle = "Let lakeFS and other services obey what is set here.";
     let tabs = tabs(visit, [Tab::new("lakeFS", CONNECT.path, None), Tab::new("Decisions", DECISIONS, None)]);
-    Ok(Page::main("Connect", (heading(LuPlug, "Connect", (), lede, ()), tabs, content.into_any())))
+    Ok(Page::main("Connect", (heading(LuPlug, "Connect", (), subtitle, ()), tabs, content.into_any())))
 }
 
 fn endpoint(visit: &Visit) -> String {
@@ -145,7 +146,7 @@ print(answer.json()["decision"])
 
 pub async fn create_form(visit: &Visit) -> Result<Reply> {
     visit.actor.check(&needs::create_provider_token())?;
-    Sheet::panel(visit, "New provider token", CONNECT.path)
+    Modal::panel(visit, "New provider token", CONNECT.path)
         .with(paragraph("A token can read every key's secret and change anyone's access. Give it only to lakeFS."))
         .with(
             Field::new(visit, "name", "Name").hint("Which lakeFS server will use it. The audit log shows this.").text(),
@@ -156,7 +157,7 @@ pub async fn create_form(visit: &Visit) -> Result<Reply> {
 pub async fn create(visit: &Visit) -> Result<Reply> {
     let CreatedProviderToken { secret: token, .. } =
         visit.actor.create_provider_token(visit.form.get("name").trim()).await?;
-    Sheet::secret(visit, "Save the token now", CONNECT.path)
+    Modal::secret(visit, "Save the token now", CONNECT.path)
         .with(notice(Tone::Warning, paragraph("This is the only time that the token is shown.")))
         .with(properties([("Provider token", secret("provider token", token.expose_secret()))]))
         .with(disclosure("lakeFS settings", settings(visit, token.expose_secret())))
@@ -165,7 +166,7 @@ pub async fn create(visit: &Visit) -> Result<Reply> {
 
 pub async fn revoke_form(visit: &Visit) -> Result<Reply> {
     visit.actor.check(&needs::manage_provider_tokens())?;
-    Sheet::dialog(visit, "Revoke provider token", CONNECT.path)
+    Modal::dialog(visit, "Revoke provider token", CONNECT.path)
         .about("A lakeFS server that uses", visit.name(), " will refuse all of its users until it has another token.")
         .with(paragraph("This cannot be undone."))
         .danger("Revoke token")

@@ -4,43 +4,21 @@ use leptos::prelude::*;
 use weir_model::{Acl, Level, RepositoryName, Scope, words};
 use weir_service::{AclEdit, Error, GroupSummary, Result, needs};
 
-use super::preview::{self, preview};
 use crate::{
     shared::suggestion::Source,
     ui::{
         field::{Choice, Field, hidden},
-        parts::{Tone, badge, button, first_few, inline_list, muted, notice, paragraph, properties, text},
-        sheet::{Sheet, Step},
+        modal::{Modal, Step},
+        parts::{Tone, button, notice, paragraph, properties},
+    },
+    views::{
+        levels,
+        preview::{self, preview},
     },
     web::{Reply, Visit, paths},
 };
 
 const NO_LEVEL: &str = "none";
-
-pub fn level_badge(level: Level) -> AnyView {
-    badge(if level == Level::Admin { Tone::Warning } else { Tone::Accent }, level.name())
-}
-
-fn scope_with(scope: &Scope, list: impl FnOnce(std::vec::IntoIter<AnyView>) -> AnyView) -> AnyView {
-    match scope {
-        Scope::Only(names) if !names.is_empty() => {
-            list(Vec::from_iter(names.iter().map(|name| text(name.as_str()))).into_iter())
-        }
-        _ => text(words::capitalize(&scope.to_string())),
-    }
-}
-
-pub fn short_scope(scope: &Scope) -> AnyView {
-    scope_with(scope, first_few)
-}
-
-pub fn level_and_scope(acl: &Acl) -> AnyView {
-    view! { <div class="named">{level_badge(acl.level())}{scope_with(acl.scope(), inline_list)}</div> }.into_any()
-}
-
-fn level_or_none(acl: Option<&Acl>) -> AnyView {
-    acl.map_or_else(|| muted("No level"), level_and_scope)
-}
 
 pub fn is_changeable(visit: &Visit, group: &GroupSummary) -> bool {
     !group.fixed && group.acl.is_some() && visit.actor.may(&needs::set_acl(&group.name))
@@ -60,7 +38,7 @@ pub fn card(visit: &Visit, group: &GroupSummary) -> Option<AnyView> {
         .then(|| button(label, visit.and_back(&paths::below(&paths::group(&group.name), &["level"]))));
     let card = view! {
         <section class="card heading" aria-label="Level">
-            <div class="stack tight">{level_or_none(acl)}<p class="muted">{explanation}</p></div>
+            <div class="stack tight">{levels::level_or_none(acl)}<p class="muted">{explanation}</p></div>
             {change}
         </section>
     };
@@ -94,7 +72,7 @@ pub async fn form(visit: &Visit) -> Result<Reply> {
     let now_seen = AclEdit::describe(acl.as_ref());
     let seen =
         if matches!(visit.error(), Some(Error::Conflict(_))) { now_seen } else { visit.value_or("seen", &now_seen) };
-    Sheet::panel(visit, format!("Level of {}", group.name), paths::group(&group.name))
+    Modal::panel(visit, format!("Level of {}", group.name), paths::group(&group.name))
         .with(hidden("seen", &seen))
         .with(
             Field::new(visit, "level", "Level")
@@ -156,8 +134,11 @@ async fn review(visit: &Visit) -> Result<Reply> {
         (_, unknown) => (!unknown.is_empty()).then(|| format!("Weir does not know {unknown} yet. Check the spelling.")),
     };
     let members = words::count(group.members.unwrap_or(0), "member", "members");
-    preview::sheet(visit, paths::group(&group.name), format!("The group {} has {members}.", group.name))
-        .with(properties([("Now", level_or_none(before.as_ref())), ("After saving", level_or_none(after.as_ref()))]))
+    preview::review_panel(visit, paths::group(&group.name), format!("The group {} has {members}.", group.name))
+        .with(properties([
+            ("Now", levels::level_or_none(before.as_ref())),
+            ("After saving", levels::level_or_none(after.as_ref())),
+        ]))
         .with(warning.map(|warning| notice(Tone::Warning, paragraph(warning))))
         .with(preview)
         .review("Save level")

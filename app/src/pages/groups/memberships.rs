@@ -1,38 +1,27 @@
 //! Adding users to groups and removing them, from either end.
 
-use leptos::prelude::AnyView;
 use weir_model::Name;
 use weir_service::{Error, Rehearsal, Result, needs};
 
-use super::{
-    expiry, names_or_count,
-    preview::{self, preview},
-};
 use crate::{
     shared::suggestion::Source,
     ui::{
         field::Field,
-        menu::Menu,
+        modal::{Modal, Step},
         parts::{Tone, notice, paragraph},
-        sheet::{Sheet, Step},
-        time,
+    },
+    views::{
+        expiry,
+        names::names_or_count,
+        preview::{self, preview},
     },
     web::{Reply, Visit, paths},
 };
 
-pub fn removal_menu(visit: &Visit, subject: &str, group: &str, user: &str) -> Menu {
-    let remove = visit.and_back(&paths::below(&paths::group(group), &["members", user, "remove"]));
-    let expiry = visit.and_back(&paths::below(&paths::group(group), &["members", user, "expiry"]));
-    Menu::new(subject)
-        .copy("Copy name", subject)
-        .link(visit.actor.may(&needs::change_membership(group)), "Change expiry", expiry)
-        .danger(visit.actor.may(&needs::remove_member(group)), "Remove from group", remove)
-}
-
 pub async fn add_form(visit: &Visit) -> Result<Reply> {
     let group = visit.name();
     visit.actor.check(&needs::add_members(group))?;
-    Sheet::panel(visit, "Add members", paths::group(group))
+    Modal::panel(visit, "Add members", paths::group(group))
         .about("They will hold the level and the policies of", group, ".")
         .with(Field::new(visit, "names", "Users").picker(Source::Users, Vec::new()))
         .with(expiry::fields(visit, None))
@@ -44,14 +33,14 @@ pub async fn add(visit: &Visit) -> Result<Reply> {
     match Step::of(visit) {
         Step::Edit => return add_form(visit).await,
         Step::Review => {
-            let rehearsal = visit.actor.rehearse();
-            let added = rehearsal.add_members_until(group, &users, expires_at).await?;
+            let trial = visit.actor.rehearse();
+            let added = trial.add_members_until(group, &users, expires_at).await?;
             let change = format!(
                 "{} will be added to {group}{}.",
                 names_or_count(&added, "user", "users"),
                 expiry::until(expires_at)
             );
-            return review(visit, rehearsal, paths::group(group), change, &users, &added).await?.review("Add members");
+            return review(visit, trial, paths::group(group), change, &users, &added).await?.review("Add members");
         }
         Step::Save => {}
     }
@@ -65,12 +54,12 @@ pub async fn add(visit: &Visit) -> Result<Reply> {
 /// `new` are those of the `chosen` names whose membership does not exist yet.
 async fn review<'a>(
     visit: &'a Visit,
-    rehearsal: Rehearsal,
+    trial: Rehearsal,
     back: String,
     change: String,
     chosen: &[String],
     new: &[Name],
-) -> Result<Sheet<'a>> {
+) -> Result<Modal<'a>> {
     let existing: Vec<_> = chosen.iter().filter(|name| new.iter().all(|other| other.as_str() != *name)).collect();
     let unchanged = (!existing.is_empty()).then(|| {
         let names = names_or_count(&existing, "of them", "of them");
@@ -80,7 +69,7 @@ async fn review<'a>(
         )
     });
     let change = if new.is_empty() { "No membership will be added.".to_owned() } else { change };
-    Ok(preview::sheet(visit, back, change).with(unchanged).with(preview::view(visit, &rehearsal.impact().await?)))
+    Ok(preview::review_panel(visit, back, change).with(unchanged).with(preview::view(visit, &trial.impact().await?)))
 }
 
 fn groups_tab(user: &str) -> String {
@@ -90,7 +79,7 @@ fn groups_tab(user: &str) -> String {
 pub async fn join_form(visit: &Visit) -> Result<Reply> {
     let user = visit.name();
     visit.actor.check(&needs::read_user(user))?;
-    Sheet::panel(visit, "Add to groups", groups_tab(user))
+    Modal::panel(visit, "Add to groups", groups_tab(user))
         .about("The user", user, " will hold the level and the policies of each.")
         .with(Field::new(visit, "names", "Groups").picker(Source::Groups, Vec::new()))
         .with(expiry::fields(visit, None))
@@ -102,14 +91,14 @@ pub async fn join(visit: &Visit) -> Result<Reply> {
     match Step::of(visit) {
         Step::Edit => return join_form(visit).await,
         Step::Review => {
-            let rehearsal = visit.actor.rehearse();
-            let joined = rehearsal.join_groups_until(user, &groups, expires_at).await?;
+            let trial = visit.actor.rehearse();
+            let joined = trial.join_groups_until(user, &groups, expires_at).await?;
             let change = format!(
                 "{user} will be added to {}{}.",
                 names_or_count(&joined, "group", "groups"),
                 expiry::until(expires_at)
             );
-            return review(visit, rehearsal, groups_tab(user), change, &groups, &joined).await?.review("Add to groups");
+            return review(visit, trial, groups_tab(user), change, &groups, &joined).await?.review("Add to groups");
         }
         Step::Save => {}
     }
@@ -120,10 +109,6 @@ pub async fn join(visit: &Visit) -> Result<Reply> {
     Ok(Reply::done(visit.back_or(groups_tab(user)), notice))
 }
 
-pub fn expiry_cell(visit: &Visit, group: &Name, user: &Name) -> AnyView {
-    time::relative_or_never(visit.actor.now(), visit.actor.membership_expiry(group, user))
-}
-
 pub async fn expiry_form(visit: &Visit) -> Result<Reply> {
     let (group, user) = (visit.name(), visit.params.get("user"));
     visit.actor.check(&needs::change_membership(group))?;
@@ -131,14 +116,14 @@ pub async fn expiry_form(visit: &Visit) -> Result<Reply> {
         .ok()
         .zip(Name::new(user).ok())
         .and_then(|(group, user)| visit.actor.membership_expiry(&group, &user));
-    let rehearsal = visit.actor.rehearse();
-    let at_the_end = match rehearsal.remove_member(group, user).await {
-        Ok(()) => Some(preview::titled(visit, "What changes when it ends", &rehearsal.impact().await?)),
+    let trial = visit.actor.rehearse();
+    let at_the_end = match trial.remove_member(group, user).await {
+        Ok(()) => Some(preview::titled(visit, "What changes when it ends", &trial.impact().await?)),
         // It may not end, but may still be made lasting.
         Err(Error::LockOut | Error::Escalation(_)) => None,
         Err(other) => return Err(other),
     };
-    Sheet::panel(visit, "Change expiry", paths::group(group))
+    Modal::panel(visit, "Change expiry", paths::group(group))
         .about("Choose when", user, &format!(" leaves {group}, and so loses what it allows and what it denies."))
         .with(expiry::fields(visit, kept))
         .with(at_the_end)
@@ -156,7 +141,7 @@ pub async fn remove_form(visit: &Visit) -> Result<Reply> {
     let (group, user) = (visit.name(), visit.params.get("user"));
     visit.actor.check(&needs::remove_member(group))?;
     let preview = preview!(visit, remove_member(group, user));
-    Sheet::dialog(visit, "Remove from group", paths::group(group))
+    Modal::dialog(visit, "Remove from group", paths::group(group))
         .about("The user", user, &format!(" will no longer hold the level and the policies of {group}."))
         .with_preview(preview)?
         .danger("Remove member")

@@ -1,49 +1,30 @@
 //! The list of groups, one group's tabs, and the forms that create, edit and delete one.
 
+pub mod level;
+pub mod memberships;
+
 use icondata_lu::{LuShield, LuUser, LuUsers};
 use leptos::prelude::*;
 use weir_model::{arn, directory::Holder, words};
 use weir_service::{GrantFilter, GroupSummary, Result, needs};
 
-use super::{acl, attachments, audit, grants, memberships, preview::preview, users};
 use crate::{
+    navigation::GROUPS,
     ui::{
         field::Field,
         menu::Menu,
-        navigation::GROUPS,
-        parts::{self, Tab, Tone, add_button, badge, copyable, heading, link_if, muted, named, paragraph},
-        sheet::{Sheet, require_typed},
+        modal::{Modal, require_typed},
+        parts::{self, Tab, Tone, add_button, badge, copyable, heading, paragraph},
         table::{Listing, Row},
         time,
     },
+    views::{attachments, audit, grants, groups, preview::preview, users},
     web::{Page, Reply, Visit, paths},
 };
-
-pub fn columns(visit: &Visit) -> &'static [&'static str] {
-    if visit.actor.has_policies() {
-        &["Group", "Level", "Repositories", "Members", "Policies"]
-    } else {
-        &["Group", "Level", "Repositories", "Members"]
-    }
-}
 
 /// What the members of a group get from it, to follow "its".
 pub fn holdings(visit: &Visit) -> &'static str {
     if visit.actor.has_policies() { "level and its policies" } else { "level" }
-}
-
-/// How a group appears in any table.
-pub fn row(visit: &Visit, group: &GroupSummary) -> Row {
-    let name = link_if(&visit.actor, needs::read_group(&group.name), &group.name, paths::group(&group.name));
-    let (level, scope) = match &group.acl {
-        None => (parts::withheld(), parts::withheld()),
-        Some(None) => (muted("None"), muted("—")),
-        Some(Some(held)) => (acl::level_badge(held.level()), acl::short_scope(held.scope())),
-    };
-    let policies = visit.actor.has_policies().then(|| parts::number(group.policies));
-    Row::new(
-        [named(name, (), &group.description), level, scope, parts::number(group.members)].into_iter().chain(policies),
-    )
 }
 
 fn menu(visit: &Visit, group: &GroupSummary) -> Menu {
@@ -52,21 +33,22 @@ fn menu(visit: &Visit, group: &GroupSummary) -> Menu {
     Menu::new(name)
         .copy("Copy name", name)
         .link(actor.may(&needs::edit_group(name)) && group.members.is_some(), "Edit description", to("edit"))
-        .link(acl::is_changeable(visit, group), "Change level", to("level"))
+        .link(level::is_changeable(visit, group), "Change level", to("level"))
         .danger(actor.may(&needs::delete_group(name)), "Delete", to("delete"))
 }
 
 pub async fn list(visit: &Visit) -> Result<Reply> {
-    let rows = visit.actor.list_groups(&visit.list_query())?.map(|group| row(visit, &group).menu(menu(visit, &group)));
+    let rows =
+        visit.actor.list_groups(&visit.list_query())?.map(|group| groups::row(visit, &group).menu(menu(visit, &group)));
     let listing = Listing {
         noun: "groups",
         icon: LuUsers,
-        columns: columns(visit),
+        columns: groups::columns(visit),
         purpose: "A group gives its members access.",
         action: parts::creation_button(&visit.actor, &GROUPS),
     };
-    let lede = &format!("Members hold their group's {}.", holdings(visit));
-    Ok(Page::main("Groups", (heading(LuUsers, "Groups", (), lede, ()), listing.view(visit, rows))))
+    let subtitle = &format!("Members hold their group's {}.", holdings(visit));
+    Ok(Page::main("Groups", (heading(LuUsers, "Groups", (), subtitle, ()), listing.view(visit, rows))))
 }
 
 fn frame(visit: &Visit, group: &GroupSummary, content: AnyView) -> Reply {
@@ -83,7 +65,7 @@ fn frame(visit: &Visit, group: &GroupSummary, content: AnyView) -> Reply {
             ("ARN", copyable("ARN", &arn::group(&group.name))),
             ("Created", time::date(group.created_at)),
         ]),
-        acl::card(visit, group),
+        level::card(visit, group),
         parts::tabs(visit, tabs.chain(roles).chain(audit::tab(visit, &path))),
         content,
     );
@@ -105,9 +87,9 @@ pub async fn members(visit: &Visit) -> Result<Reply> {
         Row::new([
             users::name_cell(visit, &user),
             parts::text_or_dash(&user.email),
-            memberships::expiry_cell(visit, &group.name, &user.name),
+            crate::views::memberships::expiry_cell(visit, &group.name, &user.name),
         ])
-        .menu(memberships::removal_menu(visit, &user.name, name, &user.name))
+        .menu(crate::views::memberships::removal_menu(visit, &user.name, name, &user.name))
     });
     Ok(frame(visit, &group, listing.view(visit, rows)))
 }
@@ -138,7 +120,7 @@ pub async fn audit(visit: &Visit) -> Result<Reply> {
 
 pub async fn create_form(visit: &Visit) -> Result<Reply> {
     GROUPS.check_creation(&visit.actor)?;
-    Sheet::panel(visit, "New group", GROUPS.path)
+    Modal::panel(visit, "New group", GROUPS.path)
         .with(Field::new(visit, "name", "Group name").hint("It cannot be changed later.").text())
         .with(Field::new(visit, "description", "Description").optional().text())
         .submit("Create group")
@@ -154,7 +136,7 @@ pub async fn create(visit: &Visit) -> Result<Reply> {
 pub async fn edit_form(visit: &Visit) -> Result<Reply> {
     visit.actor.check(&needs::edit_group(visit.name()))?;
     let group = visit.actor.group(visit.name())?;
-    Sheet::panel(visit, format!("Edit {}", group.name), paths::group(&group.name))
+    Modal::panel(visit, format!("Edit {}", group.name), paths::group(&group.name))
         .with(Field::new(visit, "description", "Description").optional().initial(&group.description).text())
         .submit("Save group")
 }
@@ -182,7 +164,7 @@ pub async fn delete_form(visit: &Visit) -> Result<Reply> {
         }
         None => format!("Its members lose its {}.", holdings(visit)),
     };
-    Sheet::dialog(visit, "Delete group", paths::group(visit.name()))
+    Modal::dialog(visit, "Delete group", paths::group(visit.name()))
         .about("The group", visit.name(), " is deleted for good. Its members stay users.")
         .with(paragraph(consequence))
         .with_preview(preview)?

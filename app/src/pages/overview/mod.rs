@@ -4,14 +4,14 @@ use icondata_lu::{LuCircleCheck, LuLayoutDashboard};
 use leptos::prelude::*;
 use weir_service::{AuditQuery, Concern, Finding, Findings, FirstSteps, Result, needs};
 
-use super::{audit, keys};
 use crate::{
+    navigation::{GROUPS, REPOSITORIES, Section, USERS},
     shared::icon,
     ui::{
-        navigation::{GROUPS, REPOSITORIES, Section, USERS},
         parts::{Tone, badge, button, heading, link, link_if, muted, named, section, text_or_dash},
         table::{Row, bare_table, framed},
     },
+    views::{audit, keys},
     web::{Page, Reply, Visit, paths},
 };
 

@@ -1,26 +1,21 @@
 //! The policies attached to a user or a group.
 
-use icondata_lu::LuScrollText;
-use leptos::prelude::*;
 use weir_model::{Name, directory::Holder};
 use weir_service::{Error, Result, needs};
 
-use super::{
-    names_or_count, policies,
-    preview::{self, preview},
-};
 use crate::{
+    navigation::USERS,
     shared::suggestion::Source,
     ui::{
         field::Field,
-        menu::Menu,
-        navigation::USERS,
-        parts::add_button,
-        sheet::{Sheet, Step},
-        table::{Listing, Row},
-        time,
+        modal::{Modal, Step},
     },
-    web::{Reply, Visit, paths},
+    views::{
+        attachments,
+        names::names_or_count,
+        preview::{self, preview},
+    },
+    web::{Reply, Visit},
 };
 
 fn holder(visit: &Visit) -> Result<Holder> {
@@ -29,44 +24,10 @@ fn holder(visit: &Visit) -> Result<Holder> {
     Name::new(visit.name()).map(holder).map_err(|_| Error::not_found(kind, visit.name()))
 }
 
-fn policies_tab(holder: &Holder) -> String {
-    paths::below(&paths::holder(holder), &["policies"])
-}
-
-pub fn detach_menu(visit: &Visit, subject: &str, holder: &Holder, policy: &str) -> Menu {
-    let detach = visit.and_back(&paths::below(&policies_tab(holder), &[policy, "detach"]));
-    Menu::new(subject).copy("Copy name", subject).danger(
-        visit.actor.may(&needs::detach_policy(holder)),
-        "Detach",
-        detach,
-    )
-}
-
-pub fn listing(visit: &Visit, holder: &Holder) -> Result<AnyView> {
-    let attach = paths::below(&policies_tab(holder), &["attach"]);
-    let listing = Listing {
-        noun: "attached policies",
-        icon: LuScrollText,
-        columns: &["Policy", "Changed"],
-        purpose: match holder {
-            Holder::User(_) => {
-                "A policy attached here holds for this user alone. Access through groups is easier to review."
-            }
-            Holder::Group(_) => "A policy attached here holds for every member.",
-        },
-        action: visit.actor.may(&needs::attach_policy(holder)).then(|| add_button("Attach policies", attach)),
-    };
-    let rows = visit.actor.list_attached(holder, &visit.list_query())?.map(|policy| {
-        Row::new([policies::name_cell(visit, &policy), time::relative(visit.actor.now(), policy.updated_at)])
-            .menu(detach_menu(visit, &policy.name, holder, &policy.name))
-    });
-    Ok(listing.view(visit, rows))
-}
-
 pub async fn attach_form(visit: &Visit) -> Result<Reply> {
     let holder = holder(visit)?;
     visit.actor.check(&needs::attach_policy(&holder))?;
-    Sheet::panel(visit, "Attach policies", policies_tab(&holder))
+    Modal::panel(visit, "Attach policies", attachments::policies_tab(&holder))
         .about(&format!("They will hold for the {}", holder.kind()), holder.name(), ".")
         .with(Field::new(visit, "names", "Policies").picker(Source::Policies, Vec::new()))
         .submit("Review")
@@ -80,7 +41,9 @@ pub async fn attach(visit: &Visit) -> Result<Reply> {
             let change =
                 format!("{} will be attached to the {holder}.", names_or_count(&policies, "policy", "policies"));
             let preview = preview!(visit, attach_policies(&holder, &policies))?;
-            return preview::sheet(visit, policies_tab(&holder), change).with(preview).review("Attach policies");
+            return preview::review_panel(visit, attachments::policies_tab(&holder), change)
+                .with(preview)
+                .review("Attach policies");
         }
         Step::Save => {}
     }
@@ -88,7 +51,7 @@ pub async fn attach(visit: &Visit) -> Result<Reply> {
         [] => "They were already attached.".to_owned(),
         attached => format!("Attached {} to {}.", names_or_count(attached, "policy", "policies"), holder.name()),
     };
-    Ok(Reply::done(visit.back_or(policies_tab(&holder)), notice))
+    Ok(Reply::done(visit.back_or(attachments::policies_tab(&holder)), notice))
 }
 
 pub async fn detach_form(visit: &Visit) -> Result<Reply> {
@@ -96,7 +59,7 @@ pub async fn detach_form(visit: &Visit) -> Result<Reply> {
     visit.actor.check(&needs::detach_policy(&holder))?;
     let preview = preview!(visit, detach_policy(&holder, visit.params.get("policy")));
     let consequence = format!(" allows and denies will no longer hold for the {holder}. The policy itself stays.");
-    Sheet::dialog(visit, "Detach policy", policies_tab(&holder))
+    Modal::dialog(visit, "Detach policy", attachments::policies_tab(&holder))
         .about("What", visit.params.get("policy"), &consequence)
         .with_preview(preview)?
         .danger("Detach policy")
@@ -105,5 +68,8 @@ pub async fn detach_form(visit: &Visit) -> Result<Reply> {
 pub async fn detach(visit: &Visit) -> Result<Reply> {
     let (holder, policy) = (holder(visit)?, visit.params.get("policy"));
     visit.actor.detach_policy(&holder, policy).await?;
-    Ok(Reply::done(visit.back_or(policies_tab(&holder)), format!("Detached {policy} from {}.", holder.name())))
+    Ok(Reply::done(
+        visit.back_or(attachments::policies_tab(&holder)),
+        format!("Detached {policy} from {}.", holder.name()),
+    ))
 }

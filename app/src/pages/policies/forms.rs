@@ -10,18 +10,15 @@ use weir_model::{
 };
 use weir_service::{Error, PolicyInput, Result, needs};
 
-use super::{
-    policies,
-    preview::{self, preview},
-};
 use crate::{
+    navigation::POLICIES,
     shared::{diff::diff, suggestion::Source},
     ui::{
         field::{Choice, Field, hidden},
-        navigation::POLICIES,
+        modal::{Modal, Step, form_error, guard, require_typed},
         parts::{button, heading, paragraph},
-        sheet::{Sheet, Step, form_error, guard, require_typed},
     },
+    views::preview::{self, preview},
     web::{Page, Reply, Visit, paths},
     widgets::{PolicyEditor, Widget},
 };
@@ -136,7 +133,7 @@ pub async fn templates_form(visit: &Visit) -> Result<Reply> {
         templates.iter().map(|template| Choice::new(&template.name, &template.title).described(&template.description));
     let repository =
         Field::new(visit, "repository", "Repository").optional().hint("For the templates that are about one.");
-    Sheet::panel(visit, "Start from a template", NEW)
+    Modal::panel(visit, "Start from a template", NEW)
         .with(
             Field::new(visit, "template", "Template")
                 .initial(templates.first().map_or("", |first| &first.name))
@@ -190,13 +187,13 @@ pub async fn edit(visit: &Visit) -> Result<Reply> {
 async fn review(visit: &Visit, input: PolicyInput, seen: i64) -> Result<Reply> {
     let preview = preview!(visit, update_policy(visit.name(), &input, Some(seen)))?;
     let stored = visit.actor.policy(visit.name())?;
-    let change = match policies::holders(&stored).as_str() {
+    let change = match super::holders(&stored).as_str() {
         "" => format!("Nobody holds {} yet.", visit.name()),
         holders => format!("{} is attached to {holders}.", visit.name()),
     };
     let changes =
         diff("Changed lines", &policy::to_text(&stored.policy.statements), &policy::to_text(&input.statements));
-    preview::sheet(visit, paths::policy(visit.name()), change)
+    preview::review_panel(visit, paths::policy(visit.name()), change)
         .over_its_form()
         .with(preview)
         .with(changes)
@@ -208,7 +205,7 @@ fn holders_at_stake(visit: &Visit) -> Result<Option<String>> {
     let (actor, name) = (&visit.actor, visit.name());
     actor.check(&needs::delete_policy(name))?;
     let holders = if actor.may(&needs::read_policy(name)) {
-        policies::holders(&actor.policy(name)?)
+        super::holders(&actor.policy(name)?)
     } else {
         "whoever holds it".into()
     };
@@ -222,7 +219,7 @@ pub async fn delete_form(visit: &Visit) -> Result<Reply> {
         Some(holders) => format!("It is detached from {holders}. What it allows and denies no longer holds for them."),
         None => "Nobody holds it.".to_owned(),
     };
-    Sheet::dialog(visit, "Delete policy", paths::policy(visit.name()))
+    Modal::dialog(visit, "Delete policy", paths::policy(visit.name()))
         .about("The policy", visit.name(), " is deleted for good.")
         .with(paragraph(consequence))
         .with_preview(preview)?

@@ -5,16 +5,16 @@ use leptos::prelude::*;
 use weir_model::policy;
 use weir_service::{Error, PolicyVersion, Result, needs};
 
-use super::{policies, preview::preview};
 use crate::{
     shared::diff::diff,
     ui::{
         field::hidden,
+        modal::Modal,
         parts::{Tone, badge, button, empty_state, paragraph},
-        sheet::Sheet,
         table::framed,
         time,
     },
+    views::preview::preview,
     web::{Reply, Visit, paths},
 };
 
@@ -29,7 +29,7 @@ pub async fn list(visit: &Visit) -> Result<Reply> {
     // One more than are shown, to compare the last with.
     let versions =
         actor.list_policy_versions(name, visit.query.get("up_to").parse().ok(), VERSIONS_ON_A_PAGE + 1).await?;
-    policies::frame(visit, |policy| {
+    super::frame(visit, |policy| {
         if versions.is_empty() {
             return Ok(framed(empty_state(
                 LuHistory,
@@ -83,7 +83,7 @@ pub async fn restore_form(visit: &Visit) -> Result<Reply> {
     actor.check(&needs::update_policy(name))?;
     let (current, version) = (actor.policy(name)?.policy, actor.policy_version(name, revision(visit)?).await?);
     let preview = preview!(visit, restore_policy(name, version.revision, None));
-    Sheet::dialog(visit, "Restore version", history_tab(visit))
+    Modal::dialog(visit, "Restore version", history_tab(visit))
         .about(
             "The policy",
             name,

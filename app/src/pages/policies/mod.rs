@@ -1,5 +1,9 @@
 //! The list of policies, and one policy's tabs.
 
+pub mod attachments;
+pub mod forms;
+pub mod history;
+
 use icondata_lu::{LuScrollText, LuUser, LuUsers};
 use leptos::prelude::*;
 use weir_model::{
@@ -9,28 +13,18 @@ use weir_model::{
 };
 use weir_service::{PolicySummary, Result, needs};
 
-use super::{attachments, audit, groups, users};
 use crate::{
+    navigation::POLICIES,
     shared::{findings::findings, summary},
     ui::{
         menu::Menu,
-        navigation::POLICIES,
-        parts::{self, Tab, Tone, badge, button, code_block, copyable, heading, link_if, muted, named, text},
+        parts::{self, Tab, button, code_block, copyable, heading, muted, text},
         table::{Listing, Row},
         time,
     },
+    views::{audit, groups, policies, users},
     web::{Page, Reply, Visit, paths},
 };
-
-/// How a policy appears in any table.
-pub fn name_cell(visit: &Visit, policy: &Policy) -> AnyView {
-    let name = link_if(&visit.actor, needs::read_policy(&policy.name), &policy.name, paths::policy(&policy.name));
-    named(name, built_in(policy), &policy.description)
-}
-
-fn built_in(policy: &Policy) -> Option<AnyView> {
-    policy.built_in.then(|| badge(Tone::Neutral, "Built-in"))
-}
 
 /// "2 groups and 1 user"; empty when nobody holds it.
 pub fn holders(summary: &PolicySummary) -> String {
@@ -68,7 +62,7 @@ pub async fn list(visit: &Visit) -> Result<Reply> {
     let rows = visit.actor.list_policies(&visit.list_query())?.map(|summary| {
         let (policy, holders) = (&summary.policy, holders(&summary));
         let holders = if holders.is_empty() { muted("Nobody") } else { text(holders) };
-        Row::new([name_cell(visit, policy), holders, time::relative(visit.actor.now(), policy.updated_at)])
+        Row::new([policies::name_cell(visit, policy), holders, time::relative(visit.actor.now(), policy.updated_at)])
             .menu(menu(visit, policy))
     });
     let listing = Listing {
@@ -78,8 +72,8 @@ pub async fn list(visit: &Visit) -> Result<Reply> {
         purpose: "A policy allows or denies actions on resources.",
         action: parts::creation_button(&visit.actor, &POLICIES),
     };
-    let lede = "Statements that allow or deny actions. A deny always wins.";
-    Ok(Page::main("Policies", (heading(LuScrollText, "Policies", (), lede, ()), listing.view(visit, rows))))
+    let subtitle = "Statements that allow or deny actions. A deny always wins.";
+    Ok(Page::main("Policies", (heading(LuScrollText, "Policies", (), subtitle, ()), listing.view(visit, rows))))
 }
 
 pub fn frame(visit: &Visit, content: impl FnOnce(&Policy) -> Result<AnyView>) -> Result<Reply> {
@@ -98,7 +92,7 @@ pub fn frame(visit: &Visit, content: impl FnOnce(&Policy) -> Result<AnyView>) ->
         heading(
             LuScrollText,
             &policy.name,
-            built_in(&policy),
+            policies::built_in(&policy),
             &policy.description,
             (main_action, menu(visit, &policy).view()),
         ),
@@ -133,7 +127,12 @@ pub async fn json(visit: &Visit) -> Result<Reply> {
 pub async fn groups(visit: &Visit) -> Result<Reply> {
     frame(visit, |policy| {
         let rows = visit.actor.list_groups_holding(&policy.name, &visit.list_query())?.map(|group| {
-            let menu = attachments::detach_menu(visit, &group.name, &Holder::Group(group.name.clone()), &policy.name);
+            let menu = crate::views::attachments::detach_menu(
+                visit,
+                &group.name,
+                &Holder::Group(group.name.clone()),
+                &policy.name,
+            );
             groups::row(visit, &group).menu(menu)
         });
         let purpose = "The groups that hold this policy show here, if you may see them. Attach it from a group's page.";
@@ -145,7 +144,12 @@ pub async fn groups(visit: &Visit) -> Result<Reply> {
 pub async fn users(visit: &Visit) -> Result<Reply> {
     frame(visit, |policy| {
         let rows = visit.actor.list_users_holding(&policy.name, &visit.list_query())?.map(|user| {
-            let menu = attachments::detach_menu(visit, &user.name, &Holder::User(user.name.clone()), &policy.name);
+            let menu = crate::views::attachments::detach_menu(
+                visit,
+                &user.name,
+                &Holder::User(user.name.clone()),
+                &policy.name,
+            );
             Row::new([users::name_cell(visit, &user), parts::text_or_dash(&user.email)]).menu(menu)
         });
         let purpose =

@@ -5,19 +5,19 @@ use leptos::prelude::*;
 use weir_model::arn;
 use weir_service::{GroupSummary, RepositorySummary, Result, needs};
 
-use super::{activity, groups, matrix, names_or_count, resources};
 use crate::{
+    navigation::{REPOSITORIES, WHO_CAN},
     ui::{
         field::Field,
         menu::Menu,
-        navigation::{REPOSITORIES, WHO_CAN},
+        modal::Modal,
         parts::{
             self, Tab, Tone, badge, copyable, empty_state, first_few, heading, link, link_if, muted, named, paragraph,
             section,
         },
-        sheet::Sheet,
         table::{Listing, Row, framed, table},
     },
+    views::{access, activity, groups, names::names_or_count, resources},
     web::{Page, Reply, Visit, paths},
 };
 
@@ -52,7 +52,7 @@ pub async fn list(visit: &Visit) -> Result<Reply> {
         Row::new([
             named(name, not_known(&repository), ""),
             first_few(repository.groups.iter().map(scoped)),
-            matrix::cell(&repository.own_access),
+            access::strongest(&repository.own_access),
         ])
         .menu(menu(visit, &repository))
     });
@@ -111,7 +111,7 @@ fn frame(visit: &Visit, repository: &RepositorySummary, content: impl IntoAny) -
 pub async fn add_form(visit: &Visit) -> Result<Reply> {
     visit.actor.check(&needs::manage_repositories())?;
     let names = Field::new(visit, "names", "Names, one a line").initial(visit.query.get("name"));
-    Sheet::panel(visit, "Add repositories", REPOSITORIES.path)
+    Modal::panel(visit, "Add repositories", REPOSITORIES.path)
         .with(names.hint("As they are in lakeFS. This creates nothing there, and grants nothing.").lines())
         .submit("Add repositories")
 }
@@ -126,7 +126,7 @@ pub async fn add(visit: &Visit) -> Result<Reply> {
 
 pub async fn forget_form(visit: &Visit) -> Result<Reply> {
     visit.actor.check(&needs::manage_repositories())?;
-    Sheet::dialog(visit, "Forget repository", REPOSITORIES.path)
+    Modal::dialog(visit, "Forget repository", REPOSITORIES.path)
         .about("The name", visit.name(), " leaves the list of known repositories.")
         .with(paragraph(
             "Nobody's access changes: scopes and policies that name it stay, and so does its data in lakeFS.",

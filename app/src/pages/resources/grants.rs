@@ -6,73 +6,25 @@ use icondata_lu::LuShieldCheck;
 use leptos::prelude::*;
 use weir_model::{
     paging::{ListQuery, MAX_AMOUNT},
-    roles::{Grant, Grantee, Resource},
+    roles::{Grant, Resource},
 };
 use weir_service::{Error, GrantFilter, GrantInput, Result, RoleSummary, needs};
 
-use super::{
-    expiry,
-    preview::{self, preview},
-    resources,
-};
 use crate::{
     shared::suggestion::Source,
     ui::{
         field::{Choice, Field},
-        menu::Menu,
-        parts::{Tone, add_button, badge, link, link_if, muted, named, notice, paragraph, text},
-        sheet::{Sheet, Step},
+        modal::{Modal, Step},
+        parts::{Tone, add_button, muted, notice, paragraph, text},
         table::{Listing, Row},
         time,
     },
+    views::{
+        expiry, grants,
+        preview::{self, preview},
+    },
     web::{Reply, Visit, paths},
 };
-
-/// A grant of a role that the caller may not see still has the role's name.
-fn role_link(visit: &Visit, grant: &Grant) -> AnyView {
-    if visit.actor.role(&grant.role).is_ok() {
-        link(grant.role_name(), paths::role(&grant.role))
-    } else {
-        text(grant.role_name())
-    }
-}
-
-pub fn scope_link(visit: &Visit, scope: &Resource) -> AnyView {
-    if visit.actor.resource(scope.as_str()).is_ok() {
-        link(scope.to_string(), paths::resource(scope, ""))
-    } else {
-        text(scope.to_string())
-    }
-}
-
-/// "repoReader on project survey", with links.
-pub fn in_words(visit: &Visit, grant: &Grant) -> AnyView {
-    let to_all = (grant.holder == Grantee::Everyone).then_some(", to everyone");
-    view! { <span>{role_link(visit, grant)}" on "{scope_link(visit, &grant.scope)}{to_all}</span> }.into_any()
-}
-
-pub fn holder_cell(visit: &Visit, holder: &Grantee) -> AnyView {
-    let actor = &visit.actor;
-    match holder {
-        Grantee::User(name) => named(link_if(actor, needs::read_user(name), name, paths::user(name)), (), ""),
-        Grantee::Group(name) => {
-            named(link_if(actor, needs::read_group(name), name, paths::group(name)), badge(Tone::Neutral, "Group"), "")
-        }
-        Grantee::Everyone => badge(Tone::Warning, "Everyone"),
-    }
-}
-
-pub fn menu(visit: &Visit, grant: &Grant) -> Menu {
-    let may_revoke = visit.actor.may(&needs::manage_grant(&grant.scope, &grant.holder));
-    let is_membership = grant.scope.organization().as_ref() == Some(&grant.scope);
-    let leave = paths::with_query(
-        "/resources/at/leave",
-        [("arn", grant.scope.as_str()), ("holder", &grant.holder.to_string())],
-    );
-    Menu::new(&format!("{grant} to {}", grant.holder.words()))
-        .danger(may_revoke, "Revoke", visit.and_back(&paths::below("/grants", &[&grant.id, "revoke"])))
-        .danger(may_revoke && is_membership, "Remove from organization", leave)
-}
 
 /// Where the system checks the holder and not the scope, only the holder's name can tell.
 fn may_grant_on(visit: &Visit, resource: &Resource) -> bool {
@@ -82,18 +34,18 @@ fn may_grant_on(visit: &Visit, resource: &Resource) -> bool {
 }
 
 pub async fn list(visit: &Visit) -> Result<Reply> {
-    let summary = resources::current(visit)?;
+    let summary = super::current(visit)?;
     let resource = &summary.resource;
     let filter = GrantFilter { resource: Some(resource.as_str().to_owned()), ..GrantFilter::default() };
     let row = |grant: Arc<Grant>| {
         let source = if grant.scope == *resource {
             text("Direct")
         } else {
-            (muted("Inherited from "), scope_link(visit, &grant.scope)).into_any()
+            (muted("Inherited from "), grants::scope_link(visit, &grant.scope)).into_any()
         };
         let expires = time::relative_or_never(visit.actor.now(), grant.expires_at);
-        Row::new([holder_cell(visit, &grant.holder), role_link(visit, &grant), source, expires])
-            .menu(menu(visit, &grant))
+        Row::new([grants::holder_cell(visit, &grant.holder), grants::role_link(visit, &grant), source, expires])
+            .menu(grants::menu(visit, &grant))
     };
     let listing = Listing {
         noun: "grants",
@@ -107,7 +59,7 @@ pub async fn list(visit: &Visit) -> Result<Reply> {
         .grants
         .is_none()
         .then(|| notice(Tone::Neutral, paragraph("You see only the grants that you hold or manage.")));
-    Ok(resources::frame(visit, &summary, (partial, listing.view(visit, rows)).into_any()))
+    Ok(super::frame(visit, &summary, (partial, listing.view(visit, rows)).into_any()))
 }
 
 /// The resource that the query names, for someone who may grant there.
@@ -131,7 +83,7 @@ pub async fn grant_form(visit: &Visit) -> Result<Reply> {
     let holders = [Choice::new("user", "A user or a service account"), Choice::new("group", "A group")]
         .into_iter()
         .chain(everyone);
-    Sheet::panel(visit, "Grant access", paths::resource(&scope, ""))
+    Modal::panel(visit, "Grant access", paths::resource(&scope, ""))
         .about("On", &scope.to_string(), " and all below it.")
         .with(Field::new(visit, "holder", "To").initial("user").select(holders))
         .with(Field::new(visit, "user", "User").suggested(Source::Users))
@@ -151,14 +103,14 @@ pub async fn grant(visit: &Visit) -> Result<Reply> {
     match Step::of(visit) {
         Step::Edit => grant_form(visit).await,
         Step::Review => {
-            let rehearsal = visit.actor.rehearse();
-            let grant = rehearsal.put_grant(&input).await?;
+            let trial = visit.actor.rehearse();
+            let grant = trial.put_grant(&input).await?;
             let change = format!(
                 "The role {grant} will be granted to {}{}.",
                 grant.holder.words(),
                 expiry::until(grant.expires_at)
             );
-            let preview = preview::view(visit, &rehearsal.impact().await?);
+            let preview = preview::view(visit, &trial.impact().await?);
             let replaced =
                 visit.actor.grant(&grant.id).ok().filter(|held| held.expires_at != grant.expires_at).map(|held| {
                     let (now, then) = (expiry::how_long(held.expires_at), expiry::how_long(grant.expires_at));
@@ -167,7 +119,7 @@ pub async fn grant(visit: &Visit) -> Result<Reply> {
                         paragraph(format!("They already hold this role{now}. After saving they hold it{then}.")),
                     )
                 });
-            preview::sheet(visit, paths::resource(&grant.scope, ""), change)
+            preview::review_panel(visit, paths::resource(&grant.scope, ""), change)
                 .with(replaced)
                 .with(preview)
                 .review("Grant access")
@@ -190,7 +142,7 @@ pub async fn revoke_form(visit: &Visit) -> Result<Reply> {
     visit.actor.check(&needs::manage_grant(&grant.scope, &grant.holder))?;
     let preview = preview!(visit, revoke_grant(&grant.id));
     let is_membership = grant.scope.organization().as_ref() == Some(&grant.scope);
-    Sheet::dialog(visit, "Revoke grant", paths::resource(&grant.scope, ""))
+    Modal::dialog(visit, "Revoke grant", paths::resource(&grant.scope, ""))
         .about("The role", &grant.to_string(), &format!(" is taken from {}.", grant.holder.words()))
         .with(
             is_membership.then(|| {
@@ -212,7 +164,7 @@ pub async fn revoke(visit: &Visit) -> Result<Reply> {
 pub async fn leave_form(visit: &Visit) -> Result<Reply> {
     let (organization, holder) = (scope(visit)?, visit.query.get("holder"));
     let preview = preview!(visit, remove_from_organization(organization.as_str(), holder));
-    Sheet::dialog(visit, "Remove from organization", paths::resource(&organization, ""))
+    Modal::dialog(visit, "Remove from organization", paths::resource(&organization, ""))
         .about(
             "All grants of",
             holder.split_once(':').map_or(holder, |(_, name)| name),

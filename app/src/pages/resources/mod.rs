@@ -1,5 +1,9 @@
 //! Each system's tree of resources, and the frame of one resource's page.
 
+pub mod grants;
+pub mod service_accounts;
+pub mod systems;
+
 use icondata_lu::LuDatabase;
 use leptos::prelude::*;
 use weir_model::{
@@ -9,35 +13,22 @@ use weir_model::{
 };
 use weir_service::{Error, ResourceSummary, Result, needs};
 
-use super::systems;
 use crate::{
+    navigation::REPOSITORIES,
     ui::{
         field::{Choice, Field},
         menu::Menu,
-        navigation::REPOSITORIES,
+        modal::Modal,
         parts::{self, Tab, Tone, add_button, badge, copyable, heading, link, muted, named, paragraph},
-        sheet::Sheet,
         table::{Listing, Row},
     },
+    views::resources,
     web::{Page, Reply, Visit, paths},
 };
 
 /// The resource that the query names.
 pub fn current(visit: &Visit) -> Result<ResourceSummary> {
     visit.actor.resource(visit.query.get("arn"))
-}
-
-/// The title and a tab for each system, or only the title where there is nothing but lakeFS.
-pub fn overview(visit: &Visit, content: AnyView) -> Reply {
-    let systems = visit.actor.systems_on();
-    let (title, lede) = match systems.is_empty() {
-        true => ("Repositories", "The names that pickers offer. Listing one here grants nothing."),
-        false => ("Resources", "All that you can see, and your access to it. Listing something here grants nothing."),
-    };
-    let others = systems.iter().map(|system| Tab::new(&system.title, paths::resources(system), None));
-    let tabs = (!systems.is_empty())
-        .then(|| parts::tabs(visit, [Tab::new("lakeFS", REPOSITORIES.path, None)].into_iter().chain(others)));
-    Page::main(title, (heading(LuDatabase, title, (), lede, systems::manage_button(visit)), tabs, content))
 }
 
 pub async fn first(visit: &Visit) -> Result<Reply> {
@@ -107,7 +98,7 @@ pub async fn tree(visit: &Visit) -> Result<Reply> {
         action: add_path(visit, system, Resource::root_of(system).as_ref())
             .map(|(label, path)| add_button(&label, path)),
     };
-    Ok(overview(visit, listing.view(visit, page.map(row))))
+    Ok(resources::overview(visit, listing.view(visit, page.map(row))))
 }
 
 pub fn frame(visit: &Visit, summary: &ResourceSummary, content: AnyView) -> Reply {
@@ -151,7 +142,7 @@ pub async fn add_form(visit: &Visit) -> Result<Reply> {
         Field::new(visit, "kind", "Kind").select(kinds.iter().map(|kind| Choice::new(&kind.name, &kind.noun)))
     });
     let title = format!("Add {}", first.noun);
-    Sheet::panel(visit, &title, paths::resources(system))
+    Modal::panel(visit, &title, paths::resources(system))
         .with(parent.map(|parent| paragraph(format!("In {parent}."))))
         .with(choice)
         .with(
@@ -177,7 +168,7 @@ pub async fn forget_form(visit: &Visit) -> Result<Reply> {
     let parent = Resource::parse(visit.query.get("arn")).ok().and_then(|resource| resource.parent());
     visit.actor.check(&needs::keep_resources_below(parent.as_ref()))?;
     let resource = current(visit)?.resource;
-    Sheet::dialog(visit, format!("Forget {}", resource.kind.noun), paths::resources(resource.system))
+    Modal::dialog(visit, format!("Forget {}", resource.kind.noun), paths::resources(resource.system))
         .about("The name", resource.name(), " leaves the tree, unless a grant or something below it still names it.")
         .with(paragraph("Nobody's access changes."))
         .danger("Forget")

@@ -6,15 +6,15 @@ use icondata_lu::LuKeyRound;
 use weir_model::{directory::User, roles::Resource};
 use weir_service::{Profile, Result, needs};
 
-use super::{resources, users};
 use crate::{
     ui::{
         field::Field,
+        modal::Modal,
         parts::add_button,
-        sheet::Sheet,
         table::{Listing, Row},
         time,
     },
+    views::users,
     web::{Reply, Visit, paths},
 };
 
@@ -24,7 +24,7 @@ fn may_create(visit: &Visit, organization: Option<&Resource>) -> bool {
 
 pub async fn list(visit: &Visit) -> Result<Reply> {
     let accounts = visit.actor.list_service_accounts(visit.query.get("arn"), &visit.list_query())?;
-    let summary = resources::current(visit)?;
+    let summary = super::current(visit)?;
     let create = paths::resource(&summary.resource, "/accounts/new");
     let listing = Listing {
         noun: "API keys",
@@ -34,7 +34,7 @@ pub async fn list(visit: &Visit) -> Result<Reply> {
         action: may_create(visit, Some(&summary.resource)).then(|| add_button("New API key", create)),
     };
     let row = |account: Arc<User>| Row::new([users::name_cell(visit, &account), time::date(account.created_at)]);
-    Ok(resources::frame(visit, &summary, listing.view(visit, accounts.map(row))))
+    Ok(super::frame(visit, &summary, listing.view(visit, accounts.map(row))))
 }
 
 pub async fn create_form(visit: &Visit) -> Result<Reply> {
@@ -42,8 +42,8 @@ pub async fn create_form(visit: &Visit) -> Result<Reply> {
     if !may_create(visit, organization.as_ref()) {
         visit.actor.check(&needs::create_service_account("", organization.as_ref()))?;
     }
-    let organization = resources::current(visit)?.resource;
-    Sheet::panel(visit, "New API key", paths::resource(&organization, "/accounts"))
+    let organization = super::current(visit)?.resource;
+    Modal::panel(visit, "New API key", paths::resource(&organization, "/accounts"))
         .about("It belongs to", &organization.to_string(), ", and can do nothing there until it is granted a role.")
         .with(
             Field::new(visit, "name", "Name")

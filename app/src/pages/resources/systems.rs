@@ -5,20 +5,16 @@ use leptos::prelude::*;
 use weir_model::catalog::{self, Catalog};
 use weir_service::{Error, Result, needs};
 
-use super::preview::preview;
 use crate::{
     ui::{
+        modal::Modal,
         parts::{Tone, badge, button, heading, paragraph},
-        sheet::Sheet,
     },
+    views::preview::preview,
     web::{Page, Reply, Visit, paths},
 };
 
 const HERE: &str = "/systems";
-
-pub fn manage_button(visit: &Visit) -> Option<AnyView> {
-    visit.actor.may(&needs::manage_systems()).then(|| button("Systems", HERE))
-}
 
 fn is_on(visit: &Visit, system: &Catalog) -> bool {
     visit.actor.systems_on().iter().any(|on| on.name == system.name)
@@ -42,11 +38,11 @@ pub async fn list(visit: &Visit) -> Result<Reply> {
             </li>
         }
     };
-    let lede = "Whose access Weir decides. Apart from lakeFS, these do not call Weir by themselves: something of yours asks, and enforces.";
+    let subtitle = "Whose access Weir decides. Apart from lakeFS, these do not call Weir by themselves: something of yours asks, and enforces.";
     Ok(Page::main(
         "Systems",
         (
-            heading(LuBoxes, "Systems", (), lede, ()),
+            heading(LuBoxes, "Systems", (), subtitle, ()),
             view! { <ul class="stack tight">{catalog::each().map(card).collect_view()}</ul> },
         ),
     ))
@@ -62,13 +58,13 @@ pub async fn switch_form(visit: &Visit) -> Result<Reply> {
     let (system, turns_on) = system_and_wish(visit)?;
     let preview = preview!(visit, set_system(&system.name, turns_on));
     let title = format!("Turn {} {}", if turns_on { "on" } else { "off" }, system.title);
-    let sheet = Sheet::dialog(visit, &title, HERE);
+    let modal = Modal::dialog(visit, &title, HERE);
     match turns_on {
-        true => sheet
+        true => modal
             .with(paragraph("Its roles and resources appear in the console, and its grants count."))
             .with_preview(preview)?
             .submit(&title),
-        false => sheet
+        false => modal
             .with(paragraph("Every request about it is refused. Its roles and grants are kept."))
             .with_preview(preview)?
             .danger(&title),

@@ -12,16 +12,13 @@ use weir_model::{
 };
 use weir_service::{Error, Result, RoleInput, needs};
 
-use super::{
-    preview::{self, preview},
-    roles,
-};
 use crate::{
     ui::{
         field::{Field, hidden},
+        modal::{Modal, Step, form_error, guard, require_typed},
         parts::{heading, paragraph},
-        sheet::{Sheet, Step, form_error, guard, require_typed},
     },
+    views::preview::{self, preview},
     web::{Page, Reply, Visit, paths},
 };
 
@@ -160,7 +157,7 @@ fn editor(
 }
 
 pub async fn create_form(visit: &Visit) -> Result<Reply> {
-    if !roles::system(visit).is_ok_and(|system| roles::may_create(visit, system)) {
+    if !super::system(visit).is_ok_and(|system| super::may_create(visit, system)) {
         visit.actor.check(&needs::manage_roles())?;
     }
     let original = Some(visit.query.get("copy"))
@@ -170,7 +167,7 @@ pub async fn create_form(visit: &Visit) -> Result<Reply> {
     let (name, input) = original
         .map(|original| (format!("{}-copy", original.role.name()), input_of(&original.role)))
         .unwrap_or_default();
-    editor(visit, roles::system(visit)?, None, &name, input)
+    editor(visit, super::system(visit)?, None, &name, input)
 }
 
 pub async fn create(visit: &Visit) -> Result<Reply> {
@@ -180,8 +177,8 @@ pub async fn create(visit: &Visit) -> Result<Reply> {
 }
 
 pub async fn edit_form(visit: &Visit) -> Result<Reply> {
-    visit.actor.check(&needs::update_role(&roles::id(visit)))?;
-    let role = visit.actor.role(&roles::id(visit))?.role;
+    visit.actor.check(&needs::update_role(&super::id(visit)))?;
+    let role = visit.actor.role(&super::id(visit))?.role;
     if role.built_in && !visit.is_submitted {
         return Ok(Reply::go(paths::role(&role.id)));
     }
@@ -189,13 +186,13 @@ pub async fn edit_form(visit: &Visit) -> Result<Reply> {
 }
 
 pub async fn edit(visit: &Visit) -> Result<Reply> {
-    let (id, input, seen) = (roles::id(visit), submitted(visit), Some(visit.form.get("revision").parse().unwrap_or(0)));
+    let (id, input, seen) = (super::id(visit), submitted(visit), Some(visit.form.get("revision").parse().unwrap_or(0)));
     match Step::of(visit) {
         Step::Edit => edit_form(visit).await,
         Step::Review => {
             let preview = preview!(visit, update_role(&id, &input, seen))?;
             let change = "Everyone who holds this role, or one that includes it, gets its new permissions.".to_owned();
-            preview::sheet(visit, paths::role(&id), change).over_its_form().with(preview).review("Save role")
+            preview::review_panel(visit, paths::role(&id), change).over_its_form().with(preview).review("Save role")
         }
         Step::Save => {
             let role = visit.actor.update_role(&id, &input, seen).await?;
@@ -206,14 +203,14 @@ pub async fn edit(visit: &Visit) -> Result<Reply> {
 
 /// Also true for a caller who cannot know.
 fn may_be_held(visit: &Visit) -> bool {
-    visit.actor.role(&roles::id(visit)).is_ok_and(|summary| summary.grants != Some(0))
+    visit.actor.role(&super::id(visit)).is_ok_and(|summary| summary.grants != Some(0))
 }
 
 pub async fn delete_form(visit: &Visit) -> Result<Reply> {
-    let (id, name) = (roles::id(visit), visit.params.get("role"));
+    let (id, name) = (super::id(visit), visit.params.get("role"));
     visit.actor.check(&needs::delete_role(&id))?;
     let preview = preview!(visit, delete_role(&id));
-    Sheet::dialog(visit, "Delete role", paths::role(&id))
+    Modal::dialog(visit, "Delete role", paths::role(&id))
         .about("The role", name, " is deleted for good.")
         .with(may_be_held(visit).then(|| paragraph("Its grants go with it.")))
         .with_preview(preview)?
@@ -223,7 +220,7 @@ pub async fn delete_form(visit: &Visit) -> Result<Reply> {
 
 pub async fn delete(visit: &Visit) -> Result<Reply> {
     let name = visit.params.get("role");
-    require_typed(visit, may_be_held(visit) && visit.actor.may(&needs::delete_role(&roles::id(visit))), name)?;
-    visit.actor.delete_role(&roles::id(visit)).await?;
-    Ok(Reply::done(paths::roles(roles::system(visit)?), format!("Deleted the role {name}.")))
+    require_typed(visit, may_be_held(visit) && visit.actor.may(&needs::delete_role(&super::id(visit))), name)?;
+    visit.actor.delete_role(&super::id(visit)).await?;
+    Ok(Reply::done(paths::roles(super::system(visit)?), format!("Deleted the role {name}.")))
 }

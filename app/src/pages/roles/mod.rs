@@ -1,5 +1,7 @@
 //! Each system's roles, and which of them give a permission.
 
+pub mod forms;
+
 use std::sync::Arc;
 
 use icondata_lu::{LuShield, LuShieldCheck};
@@ -11,7 +13,6 @@ use weir_model::{
 };
 use weir_service::{Error, GrantFilter, Result, RoleSummary, needs};
 
-use super::grants;
 use crate::{
     ui::{
         field::{Choice, Field},
@@ -23,6 +24,7 @@ use crate::{
         table::{Listing, Row, framed, table},
         time,
     },
+    views::grants,
     web::{Page, Reply, Visit, paths},
 };
 

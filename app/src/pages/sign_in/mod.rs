@@ -1,15 +1,15 @@
 //! The ways in: signing in, setting up, and choosing a password through a link.
 
 use leptos::prelude::*;
-use secrecy::SecretString;
-use weir_service::{Error, LinkPurpose, MIN_PASSWORD_CHARACTERS, Result};
+use weir_service::{LinkPurpose, Result};
 
 use crate::{
     ui::{
         field::Field,
+        modal::form_error,
         parts::{Tone, link, notice, paragraph},
-        sheet::form_error,
     },
+    views::password,
     web::{Layout, Page, Reply, Request},
 };
 
@@ -50,14 +50,14 @@ pub async fn set_up_form(request: &Request) -> Result<Reply> {
     let fields = (
         paragraph("Create the first administrator. This link then stops working."),
         Field::new(request, "name", "User name").input("text", "username"),
-        new_password_fields(request),
+        password::new_password_fields(request),
     );
     Ok(card(request, "Welcome to Weir", fields, "Create administrator", ()))
 }
 
 pub async fn set_up(request: &Request) -> Result<Reply> {
     let (token, name) = (request.query.secret("token"), request.form.get("name"));
-    let sign_in = request.service.set_up(&token, name, &new_password(request)?, &request.client).await?;
+    let sign_in = request.service.set_up(&token, name, &password::new_password(request)?, &request.client).await?;
     Ok(Reply::SignedIn { sign_in, to: "/".into(), notice: Some("Weir is ready.".into()) })
 }
 
@@ -73,28 +73,15 @@ pub async fn link_form(request: &Request) -> Result<Reply> {
             // Tells a password manager whose password this is.
             <input type="text" autocomplete="username" value=user.to_string() hidden readonly />
         },
-        new_password_fields(request),
+        password::new_password_fields(request),
     );
     Ok(card(request, title, fields, "Set password", ()))
 }
 
 pub async fn use_link(request: &Request) -> Result<Reply> {
     let token = request.query.secret("token");
-    let sign_in = request.service.redeem_link(&token, &new_password(request)?, &request.client).await?;
+    let sign_in = request.service.redeem_link(&token, &password::new_password(request)?, &request.client).await?;
     Ok(Reply::SignedIn { sign_in, to: "/".into(), notice: Some("Your password is set.".into()) })
-}
-
-pub fn new_password_fields(request: &Request) -> AnyView {
-    let hint = format!("At least {MIN_PASSWORD_CHARACTERS} characters.");
-    let first = Field::new(request, "password", "New password").hint(hint).input("password", "new-password");
-    (first, Field::new(request, "repeated", "Repeat it").input("password", "new-password")).into_any()
-}
-
-pub fn new_password(request: &Request) -> Result<SecretString> {
-    if request.form.get("password") != request.form.get("repeated") {
-        return Err(Error::invalid("repeated", "the two passwords differ"));
-    }
-    Ok(request.form.secret("password"))
 }
 
 fn card(

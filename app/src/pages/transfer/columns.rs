@@ -11,11 +11,11 @@ use weir_service::{
 };
 
 use crate::{
+    navigation::TRANSFER,
     ui::{
         field::{Choice, Field, hidden},
-        navigation::TRANSFER,
+        modal::Modal,
         parts::{disclosure, muted, named, section, text},
-        sheet::Sheet,
         table::{Row, table},
     },
     web::{
@@ -71,7 +71,7 @@ pub fn step(visit: &Visit, columns: &[Column]) -> Result<Reply> {
     notable.sort_by_key(|column| column.doubt.is_none());
     let fields = |columns: Vec<&Column>| columns.into_iter().map(|column| field(visit, column)).collect_view();
     let rest = (!left_out.is_empty()).then(|| disclosure(&others(left_out.len()), fields(left_out)));
-    Sheet::panel(visit, "Check the columns", TRANSFER.path)
+    Modal::panel(visit, "Check the columns", TRANSFER.path)
         .about("How each column of", visit.form.get(FILE_NAME), " is read:")
         .with(fields(notable))
         .with(rest)

@@ -7,10 +7,10 @@ use weir_service::{
 
 use super::{columns, view_of, warnings};
 use crate::{
+    navigation::TRANSFER,
     ui::{
         field::{Field, hidden},
-        navigation::TRANSFER,
-        sheet::{Sheet, Step},
+        modal::{Modal, Step},
     },
     web::{
         Reply, Visit,
@@ -32,7 +32,7 @@ pub async fn import_form(visit: &Visit) -> Result<Reply> {
     };
     let text = |name, label, hint| Field::new(visit, name, label).optional().hint(hint).text();
     let tick = |name, label, hint| Field::new(visit, name, label).hint(hint).checkbox();
-    Sheet::panel(visit, "Import a file", TRANSFER.path)
+    Modal::panel(visit, "Import a file", TRANSFER.path)
         .with(Field::new(visit, "file", "File").hint(hint).file(kept.is_none()))
         .with(kept)
         .with(tick("create_groups", "Create missing groups", "For a list of people. They start with no access."))
@@ -66,19 +66,19 @@ pub async fn import(visit: &Visit) -> Result<Reply> {
     if report.applied {
         return Ok(Reply::done(TRANSFER.path_for(actor), format!("Imported {file}.")));
     }
-    let (sheet, as_read) = (Sheet::panel(visit, "Review the import", TRANSFER.path), columns::as_read(&report.columns));
+    let (modal, as_read) = (Modal::panel(visit, "Review the import", TRANSFER.path), columns::as_read(&report.columns));
     if !report.summary.is_empty() {
-        return sheet
+        return modal
             .about("From", file, ":")
             .with(view_of(visit, &report, "Each change"))
             .with(as_read)
             .review("Import");
     }
-    let sheet = sheet.about("The store already has all that", file, " holds.").with(warnings(&report));
+    let modal = modal.about("The store already has all that", file, " holds.").with(warnings(&report));
     // Read in another way, the file may yet change something.
     match as_read {
-        Some(as_read) => sheet.with(as_read).with(columns::all_submitted(visit)).back_or_review(),
-        None => sheet.close_with("Close"),
+        Some(as_read) => modal.with(as_read).with(columns::all_submitted(visit)).back_or_review(),
+        None => modal.close_with("Close"),
     }
 }
 

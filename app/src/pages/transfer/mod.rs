@@ -4,19 +4,20 @@ mod columns;
 mod import;
 
 use icondata_lu::LuArrowDownUp;
-pub use import::{import, import_form};
 use leptos::prelude::*;
 use weir_service::{Error, Report, Result, Run, needs};
 
-use super::preview;
 use crate::{
+    navigation::{GROUPS, TRANSFER},
     ui::{
-        navigation::{GROUPS, TRANSFER},
+        modal::{Modal, require_typed},
         parts::{Tone, bullets, button, disclosure, download_button, heading, muted, notice, paragraph, section},
-        sheet::{Sheet, require_typed},
     },
+    views::preview,
     web::{Page, Reply, Visit},
 };
+
+pub use import::{import, import_form};
 
 pub const IMPORT: &str = "/transfer/import";
 const CONFIRMATION: &str = "migrate";
@@ -50,8 +51,8 @@ pub async fn show(visit: &Visit) -> Result<Reply> {
             <code>"weir backup"</code>", "<code>"weir restore"</code>" and "<code>"weir import --lakefs"</code>"."
         </p>
     };
-    let lede = "Each change shows who would gain and lose access first, and is then saved whole or not at all.";
-    Ok(Page::main(TRANSFER.title, (heading(LuArrowDownUp, TRANSFER.title, (), lede, ()), cards, rest)))
+    let subtitle = "Each change shows who would gain and lose access first, and is then saved whole or not at all.";
+    Ok(Page::main(TRANSFER.title, (heading(LuArrowDownUp, TRANSFER.title, (), subtitle, ()), cards, rest)))
 }
 
 pub async fn export(visit: &Visit) -> Result<Reply> {
@@ -68,7 +69,7 @@ pub async fn migrate_form(visit: &Visit) -> Result<Reply> {
         .migrate_to_levels(Run::quiet(false))
         .await
         .map(|report| view_of(visit, &report, "Each group's level"));
-    Sheet::panel(visit, "Migrate to levels", TRANSFER.path)
+    Modal::panel(visit, "Migrate to levels", TRANSFER.path)
         .with(paragraph("Denies and conditions are dropped, and policies cannot be used again. The server saves a backup first, which is the only way back."))
         .with_preview(preview)?
         .typed_confirmation(true, CONFIRMATION)

@@ -5,15 +5,15 @@ use secrecy::ExposeSecret;
 use weir_model::words;
 use weir_service::{Error, Link, LinkPurpose, Profile, Result, UserFootprint, needs};
 
-use super::preview::preview;
 use crate::{
+    navigation::USERS,
     ui::{
         field::{Choice, Field},
-        navigation::USERS,
+        modal::{Modal, require_typed},
         parts::{Tone, bullets, code_block, notice, paragraph},
-        sheet::{Sheet, require_typed},
         time,
     },
+    views::preview::preview,
     web::{Reply, Visit, paths},
 };
 
@@ -36,7 +36,7 @@ pub async fn create_form(visit: &Visit) -> Result<Reply> {
         Choice::new("person", "Person").described("Can sign in to the console."),
         Choice::new("service-account", "Service account").described("For a program: access keys only."),
     ];
-    Sheet::panel(visit, "New user", USERS.path)
+    Modal::panel(visit, "New user", USERS.path)
         .with(
             Field::new(visit, "name", "User name")
                 .hint("For signing in, and in policies. It cannot be changed later.")
@@ -60,7 +60,7 @@ pub async fn create(visit: &Visit) -> Result<Reply> {
 pub async fn edit_form(visit: &Visit) -> Result<Reply> {
     visit.actor.check(&needs::edit_user(visit.name()))?;
     let user = visit.actor.user_summary(visit.name()).await?.user;
-    Sheet::panel(visit, format!("Edit {}", user.name), user_page(visit))
+    Modal::panel(visit, format!("Edit {}", user.name), user_page(visit))
         .with(profile_fields(visit, &user.display_name, &user.email))
         .submit("Save user")
 }
@@ -72,7 +72,7 @@ pub async fn edit(visit: &Visit) -> Result<Reply> {
 
 pub async fn link_form(visit: &Visit) -> Result<Reply> {
     visit.actor.check(&needs::set_password(visit.name()))?;
-    Sheet::dialog(visit, "Create a password link", user_page(visit))
+    Modal::dialog(visit, "Create a password link", user_page(visit))
         .about("Whoever opens the link chooses the password of", visit.name(), ", and is signed in.")
         .with(paragraph("It replaces any earlier link. A password that is already set works until the link is used."))
         .submit("Create link")
@@ -85,7 +85,7 @@ pub async fn create_link(visit: &Visit) -> Result<Reply> {
         LinkPurpose::Reset => "Password reset link",
     };
     let link = format!("{}{}", visit.origin, paths::password_link(token.expose_secret()));
-    Sheet::secret(visit, title, user_page(visit))
+    Modal::secret(visit, title, user_page(visit))
         .with(notice(Tone::Warning, paragraph("This is the only time that the link is shown.")))
         .about("Send it privately to", visit.name(), &format!(". It works once, until {}.", time::exactly(expires_at)))
         .with(code_block("link", &link, None))
@@ -105,7 +105,7 @@ pub async fn disable_form(visit: &Visit) -> Result<Reply> {
     };
     let preview = preview!(visit, set_user_disabled(visit.name(), true));
     let kept = "Their groups, policies and keys are kept, and count again if you enable them.".to_owned();
-    Sheet::dialog(visit, "Disable user", user_page(visit))
+    Modal::dialog(visit, "Disable user", user_page(visit))
         .about("The user", visit.name(), " loses all access now.")
         .with(bullets(
             ["Their sessions end, and they cannot sign in.".to_owned()].into_iter().chain(keys).chain([kept]),
@@ -122,7 +122,7 @@ pub async fn disable(visit: &Visit) -> Result<Reply> {
 pub async fn enable_form(visit: &Visit) -> Result<Reply> {
     visit.actor.check(&needs::enable_user(visit.name()))?;
     let preview = preview!(visit, set_user_disabled(visit.name(), false));
-    Sheet::dialog(visit, "Enable user", user_page(visit))
+    Modal::dialog(visit, "Enable user", user_page(visit))
         .about("The user", visit.name(), " gets their access back, and their password and keys work again.")
         .with_preview(preview)?
         .submit("Enable user")
@@ -151,7 +151,7 @@ pub async fn delete_form(visit: &Visit) -> Result<Reply> {
     let losses = losses(&footprint(visit)?);
     let preview = preview!(visit, delete_user(visit.name()));
     let also = (!losses.is_empty()).then(|| paragraph(format!("This also removes {}.", words::list(&losses, "and"))));
-    Sheet::dialog(visit, "Delete user", user_page(visit))
+    Modal::dialog(visit, "Delete user", user_page(visit))
         .about("The user", visit.name(), " is deleted for good, and their sessions end.")
         .with(also)
         .with_preview(preview)?

@@ -1,18 +1,22 @@
-//! Making, changing and ending an access key.
+//! An access key's activity, and making, changing and ending one.
 
+use icondata_lu::LuKeyRound;
 use leptos::prelude::*;
 use secrecy::ExposeSecret;
-use weir_model::words;
-use weir_service::{CreatedKey, DAY, Error, HOUR, KeyChanges, KeyDetails, MINUTE, Result, needs, random_token};
+use weir_model::{paging::ListQuery, words};
+use weir_service::{
+    CreatedKey, DAY, Error, HOUR, KeyChanges, KeyDetails, KeyWithUse, MINUTE, Result, needs, random_token,
+};
 
-use super::{client_settings, expiry, keys};
 use crate::{
     ui::{
         field::{Choice, Field, hidden},
-        parts::{Tone, copyable, notice, paragraph, properties, secret},
-        sheet::Sheet,
+        modal::Modal,
+        parts::{self, Tone, copyable, heading, link, notice, paragraph, properties, secret},
+        time,
     },
-    web::{Reply, Visit},
+    views::{activity, client_settings, expiry, keys},
+    web::{Page, Reply, Visit},
 };
 
 const OVERLAPS: [(i64, &str); 5] =
@@ -66,7 +70,7 @@ fn request_id(visit: &Visit) -> Option<&str> {
 
 pub async fn create_form(visit: &Visit) -> Result<Reply> {
     visit.actor.check(&needs::create_key(visit.name()))?;
-    Sheet::panel(visit, "New access key", home(visit))
+    Modal::panel(visit, "New access key", home(visit))
         .about("The key can do all that", visit.name(), " can.")
         .with((description_field(visit, ""), expiry::fields(visit, None)))
         .with(request_field()?)
@@ -79,7 +83,7 @@ pub async fn create(visit: &Visit) -> Result<Reply> {
 
 fn show_secret(visit: &Visit, CreatedKey { key, secret: key_secret }: CreatedKey) -> Result<Reply> {
     let (id, key_secret) = (&key.id, key_secret.expose_secret());
-    Sheet::secret(visit, "Save the secret now", home(visit))
+    Modal::secret(visit, "Save the secret now", home(visit))
         .with(notice(Tone::Warning, paragraph("This is the only time that the secret is shown.")))
         .with(properties([
             ("Access key ID", copyable("access key ID", id)),
@@ -92,7 +96,7 @@ fn show_secret(visit: &Visit, CreatedKey { key, secret: key_secret }: CreatedKey
 pub async fn edit_form(visit: &Visit) -> Result<Reply> {
     visit.actor.check(&needs::change_key(visit.name()))?;
     let key = visit.actor.key(visit.name(), key_id(visit))?;
-    Sheet::panel(visit, "Edit access key", home(visit))
+    Modal::panel(visit, "Edit access key", home(visit))
         .about("The key", &key.id, " keeps its secret.")
         .with((description_field(visit, &key.description), expiry::fields(visit, key.expires_at)))
         .submit("Save key")
@@ -108,7 +112,7 @@ pub async fn rotate_form(visit: &Visit) -> Result<Reply> {
     let key = visit.actor.key(visit.name(), key_id(visit))?;
     let overlaps = OVERLAPS.map(|(seconds, label)| Choice::new(seconds.to_string(), label));
     let overlap = Field::new(visit, "overlap", "The old key works for").initial(&DAY.to_string());
-    Sheet::panel(visit, "Rotate access key", home(visit))
+    Modal::panel(visit, "Rotate access key", home(visit))
         .about("A new key takes over from", &key.id, ". Both work while you switch.")
         .with(overlap.hint("Never past its own expiry.").select(overlaps))
         .with(view! { <h2>"The new key"</h2> })
@@ -135,9 +139,9 @@ pub async fn activate(visit: &Visit) -> Result<Reply> {
     Ok(done(visit, "Activated"))
 }
 
-fn ending<'a>(visit: &'a Visit, title: &str, outlook: &str) -> Sheet<'a> {
+fn ending<'a>(visit: &'a Visit, title: &str, outlook: &str) -> Modal<'a> {
     let is_own = visit.actor.key_id() == Some(key_id(visit));
-    Sheet::dialog(visit, title, home(visit))
+    Modal::dialog(visit, title, home(visit))
         .about("Whatever uses", key_id(visit), " is refused from now on, and sessions opened with it end.")
         .with(paragraph(outlook))
         .with(
@@ -168,4 +172,24 @@ pub async fn revoke(visit: &Visit) -> Result<Reply> {
 
 fn done(visit: &Visit, verb: &str) -> Reply {
     Reply::done(visit.back_or(home(visit)), format!("{verb} the key {}.", key_id(visit)))
+}
+
+pub async fn activity(visit: &Visit) -> Result<Reply> {
+    let (actor, user, id, now) = (&visit.actor, visit.name(), visit.params.get("key"), visit.actor.now());
+    let activity = actor.key_activity(user, id).await?;
+    let listed = actor.list_keys(user, &ListQuery { prefix: id.to_owned(), ..ListQuery::default() }).await?.items;
+    let KeyWithUse { key, last_used_at } =
+        listed.into_iter().find(|one| one.key.id == id).ok_or_else(|| Error::not_found("key", id))?;
+    let body = (
+        heading(LuKeyRound, id, keys::status_badge(&key, now), &key.description, ()),
+        parts::properties([
+            ("Owner", link(user, keys::home(visit, user))),
+            ("Last used", time::relative_or_never(now, last_used_at)),
+            ("Expires", time::relative_or_never(now, key.expires_at)),
+            ("Created", time::date(key.created_at)),
+        ]),
+        parts::tabs(visit, [activity::tab(&keys::path(user, id))]),
+        activity::view(visit, activity::Subject::Key, &activity),
+    );
+    Ok(Page::main(id, body))
 }

@@ -1,5 +1,8 @@
 //! The list of users, and one user's tabs.
 
+pub mod forms;
+pub mod keys;
+
 use icondata_lu::{LuUser, LuUsers};
 use leptos::prelude::*;
 use weir_model::{
@@ -8,17 +11,15 @@ use weir_model::{
 };
 use weir_service::{Result, UserSummary, needs};
 
-use super::{access, activity, attachments, audit, grants, groups, keys, memberships};
 use crate::{
+    navigation::USERS,
     ui::{
         menu::Menu,
-        navigation::USERS,
-        parts::{
-            self, Tab, Tone, add_button, badge, button, copyable, first_few, heading, link_if, named, notice, paragraph,
-        },
+        parts::{self, Tab, Tone, add_button, badge, button, copyable, first_few, heading, link_if, notice, paragraph},
         table::{Listing, Row},
         time,
     },
+    views::{access, activity, attachments, audit, grants, groups, memberships, users},
     web::{Page, Reply, Visit, paths},
 };
 
@@ -27,7 +28,7 @@ pub async fn list(visit: &Visit) -> Result<Reply> {
     let row = |summary: UserSummary| {
         let group = |name: &weir_model::Name| link_if(actor, needs::read_group(name), name, paths::group(name));
         Row::new([
-            name_cell(visit, &summary.user),
+            users::name_cell(visit, &summary.user),
             summary.groups.as_ref().map_or_else(parts::withheld, |groups| first_few(groups.iter().map(group))),
             parts::number(summary.keys),
             time::relative_or_never(now, summary.last_active_at),
@@ -43,23 +44,8 @@ pub async fn list(visit: &Visit) -> Result<Reply> {
         action: parts::creation_button(actor, &USERS),
     };
     let rows = actor.list_user_summaries(&visit.list_query()).await?.map(row);
-    let lede = "The people and programs that hold access.";
-    Ok(Page::main("Users", (heading(LuUser, "Users", (), lede, ()), listing.view(visit, rows))))
-}
-
-/// How a user appears in any table.
-pub fn name_cell(visit: &Visit, user: &User) -> AnyView {
-    let name = link_if(&visit.actor, needs::read_user(&user.name), &user.name, paths::user(&user.name));
-    named(name, badges(visit, user), &user.display_name)
-}
-
-fn badges(visit: &Visit, user: &User) -> AnyView {
-    (
-        visit.actor.is(&user.name).then(|| badge(Tone::Accent, "You")),
-        user.service_account.as_ref().map(|_| badge(Tone::Neutral, "Service account")),
-        user.disabled.then(|| badge(Tone::Warning, "Disabled")),
-    )
-        .into_any()
+    let subtitle = "The people and programs that hold access.";
+    Ok(Page::main("Users", (heading(LuUser, "Users", (), subtitle, ()), listing.view(visit, rows))))
 }
 
 fn may_send_link(visit: &Visit, user: &User) -> bool {
@@ -116,7 +102,7 @@ fn frame(visit: &Visit, summary: &UserSummary, content: impl IntoAny) -> Reply {
     let head = heading(
         LuUser,
         &user.name,
-        (badges(visit, user), is_root.then(|| badge(Tone::Warning, "Root"))),
+        (users::badges(visit, user), is_root.then(|| badge(Tone::Warning, "Root"))),
         &user.display_name,
         menu(visit, summary).view(),
     );
@@ -138,7 +124,7 @@ fn next_step(visit: &Visit, UserSummary { user, keys, has_password, .. }: &UserS
     }
     (!has_password && *keys == Some(0) && may_send_link(visit, user)).then(|| {
         let invite = button("Invite", visit.and_back(&paths::below(&paths::user(&user.name), &["link"])));
-        let key = button("Create a key", visit.and_back(&keys::new_path(&user.name)));
+        let key = button("Create a key", visit.and_back(&crate::views::keys::new_path(&user.name)));
         let advice = paragraph("This user has no way to sign in yet. Invite a person, or create a key for a program.");
         notice(Tone::Accent, view! { {advice}<div class="buttons">{invite}{key}</div> })
     })
@@ -194,5 +180,5 @@ pub async fn export(visit: &Visit) -> Result<Reply> {
 
 pub async fn keys(visit: &Visit) -> Result<Reply> {
     let summary = visit.actor.user_summary(visit.name()).await?;
-    Ok(frame(visit, &summary, keys::listing(visit, visit.name()).await?))
+    Ok(frame(visit, &summary, crate::views::keys::listing(visit, visit.name()).await?))
 }

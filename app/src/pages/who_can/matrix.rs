@@ -2,45 +2,37 @@
 
 use icondata_lu::LuGrid3x3;
 use leptos::prelude::*;
-use weir_model::{analysis::Ability, catalog::Access, paging::ListQuery, words};
+use weir_model::{paging::ListQuery, words};
 use weir_service::{Matrix, MatrixRow, Result};
 
-use super::who_can;
 use crate::{
     ui::{
-        parts::{Tone, badge, button, download_button, empty_state, link, muted, named},
+        parts::{button, download_button, empty_state, link, named},
         table::{Listing, Row, framed},
     },
+    views::access,
     web::{Reply, Visit, paths},
 };
 
 const COLUMNS: usize = 10;
-/// The classes that a cell names, strongest first.
-const RANKS: [(Access, &str, Tone); 5] = [
-    (Access::Manage, "Manage", Tone::Warning),
-    (Access::Write, "Write", Tone::Accent),
-    (Access::WriteTables, "Tables", Tone::Accent),
-    (Access::Read, "Read", Tone::Neutral),
-    (Access::ReadTables, "Tables", Tone::Neutral),
-];
 
 pub async fn show(visit: &Visit) -> Result<Reply> {
     let columns = ListQuery { after: visit.query.get("columns_after").into(), amount: COLUMNS, ..ListQuery::default() };
     let Matrix { repositories, groups } = visit.actor.matrix(&visit.list_query(), &columns).await?;
     if repositories.items.is_empty() {
         let explanation = "The matrix has a column for each repository that Weir knows and you may see.";
-        return Ok(who_can::frame(visit, framed(empty_state(LuGrid3x3, "No repositories", explanation, ()))));
+        return Ok(super::frame(visit, framed(empty_state(LuGrid3x3, "No repositories", explanation, ()))));
     }
     let row = |MatrixRow { group, members, cells }| {
         let name = named(link(group.as_str(), paths::group(&group)), (), &words::count(members, "member", "members"));
-        Row::new([name].into_iter().chain(cells.iter().map(|abilities| cell(abilities))))
+        Row::new([name].into_iter().chain(cells.iter().map(|abilities| access::strongest(abilities))))
     };
-    let turn =
+    let pager_button =
         |label, after: Option<String>| after.map(|after| button(label, visit.here_with("columns_after", &after)));
     let actions = view! {
         <div class="buttons">
-            {turn("Earlier repositories", repositories.previous)}
-            {turn("Later repositories", repositories.next)}
+            {pager_button("Earlier repositories", repositories.previous)}
+            {pager_button("Later repositories", repositories.next)}
             {download_button("CSV", "/who-can/matrix/export")}
         </div>
     };
@@ -59,18 +51,7 @@ pub async fn show(visit: &Visit) -> Result<Reply> {
             "A member may be denied it by another group."
         </p>
     };
-    Ok(who_can::frame(visit, body))
-}
-
-pub fn cell(abilities: &[Ability]) -> AnyView {
-    let ranked = RANKS
-        .iter()
-        .find_map(|(access, word, tone)| Some((abilities.iter().find(|one| one.access == *access)?, *word, *tone)));
-    let Some((ability, word, tone)) = ranked.or(abilities.first().map(|one| (one, "Settings", Tone::Neutral))) else {
-        return muted("—");
-    };
-    let mark = if ability.full { "" } else { "*" };
-    view! { <span title=Ability::in_words(abilities)>{badge(tone, format!("{word}{mark}"))}</span> }.into_any()
+    Ok(super::frame(visit, body))
 }
 
 pub async fn export(visit: &Visit) -> Result<Reply> {

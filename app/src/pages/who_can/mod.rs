@@ -1,5 +1,7 @@
 //! Everyone who can reach a repository or a resource, and through what.
 
+pub mod matrix;
+
 use icondata_lu::{LuGrid3x3, LuUsers};
 use leptos::prelude::*;
 use weir_model::{
@@ -8,7 +10,6 @@ use weir_model::{
 };
 use weir_service::{Error, Reached, Result, Subject, needs};
 
-use super::{access, grants};
 use crate::{
     shared::suggestion::Source,
     ui::{
@@ -19,6 +20,7 @@ use crate::{
         },
         table::{Listing, Row, framed},
     },
+    views::{access, grants},
     web::{Page, Reply, Visit, paths},
 };
 
@@ -33,9 +35,9 @@ pub fn frame(visit: &Visit, content: impl IntoAny) -> Reply {
         .actor
         .may(&needs::list_groups())
         .then(|| [tab("Groups", "/who-can/groups"), tab("Matrix", "/who-can/matrix")]);
-    let lede = "Who can read, write or administer something, and through what.";
+    let subtitle = "Who can read, write or administer something, and through what.";
     let tabs = parts::tabs(visit, users.into_iter().chain(groups.into_iter().flatten()));
-    Page::main("Who can?", (heading(LuGrid3x3, "Who can?", (), lede, ()), tabs, content.into_any()))
+    Page::main("Who can?", (heading(LuGrid3x3, "Who can?", (), subtitle, ()), tabs, content.into_any()))
 }
 
 pub fn abilities(abilities: &[Ability]) -> AnyView {

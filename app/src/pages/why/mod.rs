@@ -6,14 +6,13 @@ use icondata_lu::{LuBan, LuCircleCheck, LuCircleHelp, LuTriangleAlert};
 use leptos::prelude::*;
 use weir_model::{
     Context, Request,
-    analysis::{Example, Origin, Path, Route, Verdict},
-    condition::{BRANCH, OPERATION, SOURCE_IP},
+    analysis::{Origin, Path, Route, Verdict},
+    condition::BRANCH,
     operation::{self, Call, Enforcer, Operation},
     words,
 };
 use weir_service::{Error, Result, Why, needs};
 
-use super::grants;
 use crate::{
     shared::{icon, suggestion::Source, summary::summary},
     ui::{
@@ -21,17 +20,9 @@ use crate::{
         parts::{Tab, Tone, empty_state, heading, link_if, muted, notice, paragraph, section, tabs, text, trail},
         table::framed,
     },
+    views::{grants, why},
     web::{Page, Reply, Visit, paths},
 };
-
-/// The fields of the question that give condition keys.
-const FACTS: [(&str, &str); 3] = [("address", SOURCE_IP), ("branch", BRANCH), ("operation", OPERATION)];
-
-pub fn path_of(Example { user, action, resource, context }: &Example) -> String {
-    let facts = FACTS.map(|(field, key)| (field, context.get(key).map_or("", String::as_str)));
-    let question = [("user", user.as_str()), ("action", action), ("resource", resource)];
-    paths::with_query("/why", question.into_iter().chain(facts))
-}
 
 /// The visitor, unless another user is named.
 fn subject(visit: &Visit) -> &str {
@@ -40,7 +31,7 @@ fn subject(visit: &Visit) -> &str {
 
 /// What conditions test. A field that is empty gives no key.
 fn context_of(visit: &Visit, branch: &str) -> Context {
-    let facts = FACTS.map(|(field, key)| (key, if key == BRANCH { branch } else { asked(visit, field) }));
+    let facts = why::FACTS.map(|(field, key)| (key, if key == BRANCH { branch } else { asked(visit, field) }));
     facts.into_iter().filter(|(_, value)| !value.is_empty()).map(|(key, value)| (key.into(), value.into())).collect()
 }
 
@@ -151,8 +142,8 @@ fn page(visit: &Visit, what: AnyView, about: AnyView, answer: Result<AnyView>) -
     };
     let tab = |label, path| Tab::new(label, paths::with_query(path, [("user", asked(visit, "user"))]), None);
     let tabs = tabs(visit, [tab("An action", "/why"), tab("A lakeFS operation", "/why/operation")]);
-    let lede = "Whether a request is allowed, and what decides it.";
-    Ok(Page::main("Why?", (heading(LuCircleHelp, "Why?", (), lede, ()), tabs, form, answer)))
+    let subtitle = "Whether a request is allowed, and what decides it.";
+    Ok(Page::main("Why?", (heading(LuCircleHelp, "Why?", (), subtitle, ()), tabs, form, answer)))
 }
 
 fn answer(visit: &Visit, user: &str, Why { allowed, explanation, hidden }: &Why) -> AnyView {
@@ -171,7 +162,7 @@ fn answer(visit: &Visit, user: &str, Why { allowed, explanation, hidden }: &Why)
         Some(caution) => format!("{caution} By the statements alone, {}", explanation.sentence),
         None => explanation.sentence.clone(),
     };
-    let list = |title, lede, cards: Vec<AnyView>| (!cards.is_empty()).then(|| section(title, lede, (), cards));
+    let list = |title, subtitle, cards: Vec<AnyView>| (!cards.is_empty()).then(|| section(title, subtitle, (), cards));
     let cards = |paths: &[Path]| paths.iter().map(|path| card(visit, user, path, None)).collect();
     let near_misses =
         explanation.near_misses.iter().map(|miss| card(visit, user, &miss.path, Some(&miss.path.sentence))).collect();
