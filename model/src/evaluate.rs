@@ -1,6 +1,10 @@
 //! The one function that decides: deny wins, no match refuses, and order is irrelevant.
 
-use crate::{Acl, Context, Effect, Name, Statement, arn::Arn, capitals, roles::Grant};
+use crate::{
+    Acl, Context, Effect, Name, Statement,
+    arn::{Arn, capitals},
+    roles::Grant,
+};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Request<'a> {

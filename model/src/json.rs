@@ -7,7 +7,7 @@ use serde::{
     de::{self, MapAccess, Visitor},
 };
 
-use crate::words;
+use crate::text::excerpt;
 
 /// serde's message without its position, which `error` has.
 pub fn fault(error: &serde_json::Error) -> String {
@@ -16,7 +16,7 @@ pub fn fault(error: &serde_json::Error) -> String {
         .trim_end_matches(&format!(" at line {} column {}", error.line(), error.column()))
         .replace("EOF while parsing", "the text ends inside")
         .replace("a sequence", "a list");
-    words::excerpt(&message)
+    excerpt(&message)
 }
 
 /// An object in which no key may appear twice.

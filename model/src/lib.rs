@@ -23,7 +23,6 @@
 pub mod acl;
 pub mod analysis;
 pub mod arn;
-mod capitals;
 pub mod catalog;
 pub mod condition;
 pub mod directory;
@@ -36,12 +35,16 @@ mod pattern;
 mod place_tag;
 pub mod policy;
 pub mod reach;
+mod registry;
 pub mod resource_set;
 pub mod roles;
 #[cfg(feature = "schema")]
 mod schema;
 mod shared_map;
 pub mod simplify;
+mod statement;
+mod statement_draft;
+mod text;
 pub mod words;
 
 pub use acl::{Acl, Level, Scope};
@@ -50,8 +53,9 @@ pub use directory::Directory;
 pub use evaluate::{Decision, Holding, Reason, Request, Source, evaluate};
 pub use name::{Name, NameError, RepositoryName, fold_case, usual_spelling};
 pub use pattern::Pattern;
-pub use policy::{Effect, Statement};
 pub use shared_map::SharedMap;
+pub use statement::Statement;
+pub use statement_draft::Effect;
 
 /// Seconds since the Unix epoch.
 pub type Timestamp = i64;

@@ -15,7 +15,7 @@ use icu_properties::{
 use serde::{Deserialize, Serialize};
 use unicode_normalization::{UnicodeNormalization, char::canonical_combining_class};
 
-use crate::words;
+use crate::text::excerpt;
 
 const MAX_CHARACTERS: usize = 255;
 
@@ -194,7 +194,7 @@ fn check_repository(text: &str) -> Result<(), NameError> {
     if (3..=63).contains(&text.len()) && text.bytes().all(is_allowed) && !text.starts_with('-') {
         Ok(())
     } else {
-        Err(NameError::NotARepository(words::excerpt(text)))
+        Err(NameError::NotARepository(excerpt(text)))
     }
 }
 

@@ -1,11 +1,20 @@
 //! The work limit. It counts steps and not time, so the same question always gets the same answer.
 
+use std::{fmt, sync::Arc};
+
 use serde::Serialize;
 
+/// How often a budget's watcher is called.
+const STEPS_PER_REPORT: usize = 1000;
+
 /// How much work one call may do.
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub struct Budget {
     steps_left: usize,
+    steps_spent: usize,
+    steps_reported: usize,
+    watcher: Option<Arc<dyn Fn(usize) -> bool + Send + Sync>>,
+    is_stopped: bool,
 }
 
 impl Default for Budget {
@@ -14,19 +23,48 @@ impl Default for Budget {
     }
 }
 
+impl fmt::Debug for Budget {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{} steps spent, {} left", self.steps_spent, self.steps_left)
+    }
+}
+
 impl Budget {
     pub fn new(steps: usize) -> Self {
-        Self { steps_left: steps }
+        Self { steps_left: steps, steps_spent: 0, steps_reported: 0, watcher: None, is_stopped: false }
+    }
+
+    /// About every thousand steps, `watcher` is told how many were spent since it was last called. It may block, to
+    /// give others a turn. Once it answers `false`, all work ends as if it had reached the limit.
+    pub fn watched(self, watcher: Arc<dyn Fn(usize) -> bool + Send + Sync>) -> Self {
+        Self { watcher: Some(watcher), ..self }
+    }
+
+    /// Whether the watcher has ended the work.
+    pub fn is_stopped(&self) -> bool {
+        self.is_stopped
     }
 
     pub fn steps_left(&self) -> usize {
-        self.steps_left
+        if self.is_stopped { 0 } else { self.steps_left }
     }
 
-    pub(super) fn spend(&mut self, steps: usize) -> Result<(), CannotTell> {
-        let left = self.steps_left.checked_sub(steps);
-        self.steps_left = left.unwrap_or(0);
-        left.map(drop).ok_or(CannotTell::WorkLimit)
+    pub fn steps_spent(&self) -> usize {
+        self.steps_spent
+    }
+
+    /// A step is about as much work as comparing two short texts.
+    pub fn spend(&mut self, steps: usize) -> Result<(), CannotTell> {
+        let granted = steps.min(self.steps_left());
+        self.steps_left -= granted;
+        self.steps_spent += granted;
+        if let Some(watcher) = &self.watcher
+            && self.steps_spent - self.steps_reported >= STEPS_PER_REPORT
+        {
+            self.is_stopped = !watcher(self.steps_spent - self.steps_reported);
+            self.steps_reported = self.steps_spent;
+        }
+        if granted == steps && !self.is_stopped { Ok(()) } else { Err(CannotTell::WorkLimit) }
     }
 
     /// Runs `work` on at most `steps` of this budget.

@@ -91,7 +91,8 @@ pub fn explain(directory: &Directory, user: &str, request: &Request) -> Explanat
         _ => Vec::new(),
     };
     let near_misses = name.map(|name| near_misses(directory, name, request, verdict)).unwrap_or_default();
-    Explanation { verdict, sentence, caution: policy::caution(request), deciding, overridden, near_misses }
+    let caution = policy::caution(request.action, request.resource);
+    Explanation { verdict, sentence, caution, deciding, overridden, near_misses }
 }
 
 pub(super) fn each_statement<'a>(directory: &'a Directory, user: &str) -> impl Iterator<Item = Reason<'a>> + use<'a> {

@@ -6,10 +6,12 @@ use serde::Serialize;
 
 use super::{
     Budget, CannotTell, Difference,
-    affected::affected,
     cohorts::{Holdings, Person, analyse, grouped},
 };
-use crate::{Directory, Name, directory::Change};
+use crate::{
+    Directory, Name,
+    directory::{Change, affected},
+};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]

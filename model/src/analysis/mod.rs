@@ -18,7 +18,7 @@
 //!
 //! A request may leave out any condition key. A request with an unreadable address is malformed and is not counted.
 
-mod affected;
+mod administrators;
 mod budget;
 mod cohorts;
 mod compare;
@@ -33,7 +33,6 @@ mod path;
 mod place;
 mod who_can;
 
-pub(crate) use affected::affected;
 pub use budget::{Budget, CannotTell};
 pub use compare::{Comparison, compare, compare_documents, losses};
 pub use dead::{DeadStatement, dead_statements};

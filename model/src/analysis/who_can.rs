@@ -10,8 +10,7 @@ use super::{
 };
 use crate::{
     Directory, Effect, Holding, Name, RepositoryName, Statement,
-    arn::{Arn, USER_VARIABLE},
-    capitals,
+    arn::{Arn, USER_VARIABLE, capitals},
     catalog::{self, Access, Action, REPOSITORY},
     reach::{Abilities, Coverage, Rules},
     resource_set::ResourceSet,

@@ -8,7 +8,11 @@ pub use roles::{Assignment, BuiltInRole, DefaultGrant, Filters, Holders, RoleMan
 
 use serde::Deserialize;
 
-use crate::{Name, Pattern, policy::StatementDraft};
+use crate::{
+    Name, Pattern,
+    statement_draft::StatementDraft,
+    text::{capitalize, split_at_colon, without_region},
+};
 
 /// The placeholder for a repository's name in templates.
 pub const REPOSITORY: &str = "{repository}";
@@ -38,7 +42,7 @@ pub fn system(name: &str) -> Option<&'static Catalog> {
 
 /// The system of an action or a role, by what stands before its colon.
 pub fn system_of(qualified: &str) -> Option<&'static Catalog> {
-    system(crate::arn::split_at_colon(qualified)?.0)
+    system(split_at_colon(qualified)?.0)
 }
 
 /// lakeFS, then the other systems.
@@ -55,6 +59,12 @@ pub fn all() -> &'static Catalog {
         ..Catalog::default()
     });
     &ALL
+}
+
+/// The kinds whose template `resource` fits, with wildcards taken as text.
+pub(crate) fn kinds_fitting(resource: &str) -> impl Iterator<Item = &'static Kind> + use<> {
+    let resource = without_region(resource);
+    all().kinds.iter().filter(move |kind| kind.values_in(&resource).is_some())
 }
 
 #[derive(Debug, Default, Deserialize)]
@@ -222,7 +232,7 @@ impl Action {
 
     /// "Read objects".
     pub fn words(&self) -> String {
-        crate::words::capitalize(&format!("{} {}", self.verb, self.subject))
+        capitalize(&format!("{} {}", self.verb, self.subject))
     }
 }
 

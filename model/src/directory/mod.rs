@@ -1,32 +1,32 @@
 //! Who exists and what they hold. Built on persistent collections, so a copy to try a change on costs almost nothing.
 
+mod affected;
 mod entries;
 mod expiry;
 mod grants;
 mod holdings;
 mod organizations;
 mod paths;
-mod registry;
 mod relation;
-pub(crate) mod spelling;
+mod spelling;
 
 use std::sync::Arc;
 
+pub(crate) use affected::{affected, touched};
 pub use entries::{Group, Holder, Mode, Policy, ServiceAccount, User};
 use expiry::{Expiries, Link};
 pub use grants::Grants;
 pub(crate) use holdings::{EVERYTHING, denials_of_systems};
 use imbl::{OrdMap, OrdSet};
 use paths::Paths;
-pub use registry::Registry;
 use relation::{Index, Relation};
-pub use spelling::NameKind;
 
 use crate::{
     Name, RepositoryName, Timestamp,
     roles::{Grant, Resource, Role},
     usual_spelling,
 };
+pub use crate::{arn::name_kind::NameKind, registry::Registry};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Directory {

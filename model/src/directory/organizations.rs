@@ -1,8 +1,7 @@
 //! Only an organization's members, and its own service accounts, can hold a grant in it.
 
-use super::{Change, Directory, User};
+use super::{Change, Directory, User, affected};
 use crate::{
-    analysis::affected,
     catalog::Holders,
     roles::{Grant, Grantee, Resource},
 };

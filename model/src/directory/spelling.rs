@@ -1,46 +1,18 @@
 //! One name, however its accents and spaces are written. Each entrance turns what was typed into what is stored.
 
-use std::{borrow::Cow, collections::BTreeSet};
-
-use unicode_normalization::UnicodeNormalization;
+use std::borrow::Cow;
 
 use super::Directory;
 use crate::{
     Effect, Name, Statement,
     acl::POLICY_PREFIX,
-    arn::{self, Arn},
-    capitals,
+    arn::{
+        Arn, capitals,
+        name_kind::{NameKind, named_in},
+    },
     roles::Grantee,
     usual_spelling,
 };
-
-/// What a name is the name of.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum NameKind {
-    User,
-    Group,
-    Policy,
-}
-
-impl NameKind {
-    /// By its word in routes, ARNs and the audit log.
-    pub fn named(word: &str) -> Option<Self> {
-        match word {
-            "user" => Some(Self::User),
-            "group" => Some(Self::Group),
-            "policy" => Some(Self::Policy),
-            _ => None,
-        }
-    }
-
-    fn arn(self, name: &str) -> String {
-        match self {
-            Self::User => arn::user(name),
-            Self::Group => arn::group(name),
-            Self::Policy => arn::policy(name),
-        }
-    }
-}
 
 impl Directory {
     /// The stored name that `text` spells.
@@ -87,18 +59,4 @@ impl Directory {
         let statements = self.policies.iter().flat_map(|policy| policy.statements.iter());
         statements.filter(|one| one.effect() == Effect::Deny).any(|deny| matches(deny, stored) && !matches(deny, typed))
     }
-}
-
-fn named_in(resource: &str) -> Option<(NameKind, &str)> {
-    let path = resource.starts_with("arn:lakefs:auth:").then(|| Arn::parse(resource).ok())??.path;
-    let (kind, name) = path.split_once('/')?;
-    Some((NameKind::named(kind)?, name))
-}
-
-/// A pattern of users, groups or policies also in the spelling that new names have. A deny gets the decomposed one too,
-/// which a stored name may have.
-pub(crate) fn patterns_for(pattern: &str, effect: Effect) -> Option<BTreeSet<String>> {
-    named_in(pattern).filter(|_| !pattern.is_ascii())?;
-    let decomposed = (effect == Effect::Deny).then(|| pattern.nfd().collect());
-    Some([pattern.to_owned(), usual_spelling(pattern).into_owned()].into_iter().chain(decomposed).collect())
 }

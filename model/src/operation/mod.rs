@@ -1,10 +1,12 @@
 //! From a lakeFS REST request or S3 operation to the actions and resources that it needs.
 
+mod branch;
 mod prefix;
 mod requirements;
 
 use std::{collections::BTreeMap, sync::LazyLock};
 
+pub use branch::changes_a_branch;
 use percent_encoding::percent_decode_str;
 pub use prefix::samples_under;
 pub use requirements::{Enforcer, Extent, HOOKS_FOLDER, Requirement, plain_ref};

@@ -2,11 +2,10 @@
 
 use std::iter;
 
-use super::{Api, Call, OperationError, SOURCE_REF, fill};
+use super::{Api, Call, OperationError, SOURCE_REF, changes_a_branch, fill};
 use crate::{
     Context,
     condition::{BRANCH, OPERATION},
-    policy::changes_a_branch,
 };
 
 /// lakeFS takes every file in here for a hook, and runs it with the rights of the user whom it sees.

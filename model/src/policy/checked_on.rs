@@ -2,12 +2,11 @@
 //!
 //! Advice gets pasted into policies, so it never has a wildcard for something that its reader did not name.
 
-use std::{collections::BTreeSet, sync::LazyLock};
+use std::collections::BTreeSet;
 
 use crate::{
-    Request,
     arn::{Arn, ResourcePattern},
-    catalog::{self, Access, Action, Kind},
+    catalog::{self, Action, Kind},
     operation::{self, Need},
     resource_set::ResourceSet,
     words,
@@ -54,35 +53,11 @@ pub(super) fn rare_operations(action: &'static Action, kinds: &BTreeSet<&str>) -
         return Vec::new();
     }
     let checks_it_there = |need: &Need| {
-        need.action == action.name && kinds_of(&need.resource).any(|kind| kinds.contains(kind.name.as_str()))
+        need.action == action.name
+            && catalog::kinds_fitting(&need.resource).any(|kind| kinds.contains(kind.name.as_str()))
     };
     let operations = operation::nameable().filter(|operation| operation.needs.iter().any(checks_it_there));
     operations.map(|operation| operation.name.as_str()).collect()
-}
-
-/// Whether `action` is ever part of changing a branch, and so comes with `weir:Branch`.
-pub fn changes_a_branch(action: &str) -> bool {
-    static ACTIONS: LazyLock<BTreeSet<&str>> = LazyLock::new(|| {
-        let writes =
-            |need: &&Need| catalog::lakefs().action_named(&need.action).is_some_and(|one| one.access != Access::Read);
-        let is_in_branch =
-            |need: &Need| kinds_of(&need.resource).any(|kind| ["branch", "object"].contains(&&*kind.name));
-        let changing =
-            operation::all().iter().filter(|operation| operation.needs.iter().filter(writes).any(is_in_branch));
-        changing.flat_map(|operation| &operation.needs).filter(writes).map(|need| need.action.as_str()).collect()
-    });
-    ACTIONS.contains(action)
-}
-
-/// The kinds whose template `resource` fits, with wildcards taken as text.
-fn kinds_of(resource: &str) -> impl Iterator<Item = &'static Kind> {
-    let resource = without_region(resource);
-    catalog::all().kinds.iter().filter(move |kind| kind.values_in(&resource).is_some())
-}
-
-fn without_region(resource: &str) -> String {
-    let fields = resource.splitn(6, ':').enumerate().map(|(index, field)| if index == 3 { "" } else { field });
-    Vec::from_iter(fields).join(":")
 }
 
 /// The value of `placeholder` in `resource`, which may go on in any way after it.
@@ -113,16 +88,17 @@ pub(super) fn example_near(kind: &Kind, named: &str) -> String {
     })
 }
 
-/// Why the answer to `request` says little about real ones, if its action is not usually checked on its resource.
-pub(crate) fn caution(Request { action, resource, .. }: &Request) -> Option<String> {
+/// Why the answer to a request says little about real ones, if its action is not usually checked on its resource.
+pub(crate) fn caution(action: &str, resource: &str) -> Option<String> {
     let catalog = catalog::all();
-    let Some(known) = catalog.actions.iter().find(|known| known.name == *action) else {
+    let Some(known) = catalog.actions.iter().find(|known| known.name == action) else {
         return Some(format!(
             "{} is never checked: no system that Weir knows has that action.",
             words::excerpt(action)
         ));
     };
-    let (usual, kinds) = (usual_kind(known)?, kinds_of(resource).map(|kind| kind.name.as_str()).collect());
+    let (usual, kinds) =
+        (usual_kind(known)?, catalog::kinds_fitting(resource).map(|kind| kind.name.as_str()).collect());
     let example = words::excerpt(&example_near(usual, resource));
     if !applies_to(known, &kinds) {
         return Some(format!("{action} is never checked on this resource, but on “{example}”."));

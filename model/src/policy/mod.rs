@@ -4,17 +4,21 @@ mod checked_on;
 mod document;
 mod for_lakefs;
 mod lint;
-mod statement;
 mod summary;
 
 pub(crate) use checked_on::caution;
-pub use checked_on::changes_a_branch;
-pub use document::{Conditions, Document, MAX_DOCUMENT_BYTES, StatementDraft, read, read_document, to_text};
+pub use document::{Document, MAX_DOCUMENT_BYTES, read, read_document, to_text};
 pub use for_lakefs::for_lakefs;
 pub use lint::{Finding, Severity, lint, warnings};
-pub use statement::{Effect, MAX_LIST_LENGTH, Statement, StatementError};
 pub(crate) use summary::describe_condition;
 pub use summary::{Summary, describe_resource};
+
+use crate::statement::exactly;
+pub use crate::{
+    operation::changes_a_branch,
+    statement::{MAX_LIST_LENGTH, Statement, StatementError},
+    statement_draft::{Conditions, Effect, StatementDraft},
+};
 
 const MAX_STATEMENTS: usize = 500;
 
@@ -40,7 +44,7 @@ pub fn parse(text: &str) -> Result<Vec<Statement>, PolicyError> {
 pub fn compile(drafts: &[StatementDraft]) -> Result<Vec<Statement>, PolicyError> {
     check_length(drafts)?;
     let check = |(index, draft)| Statement::new(draft).map_err(|error| PolicyError::Statement { index, error });
-    statement::exactly(drafts.iter().enumerate().map(check))
+    exactly(drafts.iter().enumerate().map(check))
 }
 
 fn check_length(drafts: &[StatementDraft]) -> Result<(), PolicyError> {

@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{Resource, RoleError};
 use crate::{
-    Pattern, capitals,
+    Pattern,
+    arn::capitals,
     catalog::{Action, Catalog, Kind},
     words::{self, excerpt},
 };

@@ -7,8 +7,7 @@ use serde::{Serialize, Serializer};
 use super::RoleError;
 use crate::{
     Name,
-    arn::Arn,
-    capitals,
+    arn::{Arn, capitals},
     catalog::{self, Catalog, Kind},
     policy::describe_resource,
     words::excerpt,

@@ -12,7 +12,7 @@ use super::{Permission, Resource, RoleError};
 use crate::{
     Acl, Level, Name, Pattern, Scope, Statement,
     catalog::{self, Action, Catalog, Holders, Kind},
-    directory::Registry,
+    registry::Registry,
     words::{self, excerpt},
 };
 

@@ -1,5 +1,10 @@
 //! The work limit, and that ordinary questions stay far below it. Work is counted in steps, never timed.
 
+use std::sync::{
+    Arc,
+    atomic::{AtomicBool, Ordering},
+};
+
 use serde_json::json;
 use weir_model::{
     Level, Statement,
@@ -32,6 +37,21 @@ fn a_budget_that_runs_out_never_gives_a_wrong_answer() {
         assert!(!impact.gains.is_empty() || impact.undecided[0].people == [name("bob")]);
     }
     assert!((1..100).contains(&undecided), "{undecided}");
+}
+
+#[test]
+fn a_stopped_budget_does_no_more_work() {
+    let stop = Arc::new(AtomicBool::new(false));
+    let flag = stop.clone();
+    let mut budget = Budget::default().watched(Arc::new(move |_| !flag.load(Ordering::Relaxed)));
+    let gift = [allow("fs:*", "sales/*")];
+    assert!(analysis::compare(&name("ann"), &[], &gift, &mut budget).is_ok());
+    let spent = budget.steps_spent();
+    assert_eq!(spent, Budget::default().steps_left() - budget.steps_left());
+
+    stop.store(true, Ordering::Relaxed);
+    assert_eq!(analysis::compare(&name("ann"), &[], &gift, &mut budget), Err(CannotTell::WorkLimit));
+    assert!(budget.is_stopped() && budget.steps_spent() < spent + 2000, "{budget:?}");
 }
 
 #[test]

@@ -14,7 +14,7 @@ use super::{
 use crate::{
     Name,
     analysis::{Budget, CannotTell},
-    capitals,
+    arn::capitals,
     policy::describe_condition,
     words,
 };

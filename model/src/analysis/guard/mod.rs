@@ -20,12 +20,11 @@ pub use refusal::{Escalation, Refusal};
 
 use super::{
     Budget,
-    affected::{affected, touched},
     cohorts::{Holdings, Person},
 };
 use crate::{
     Directory, Holding, Name, Source, Statement, Timestamp, catalog,
-    directory::{Change, EVERYTHING, denials_of_systems},
+    directory::{Change, EVERYTHING, affected, denials_of_systems, touched},
     roles::{Grant, Grantee},
 };
 

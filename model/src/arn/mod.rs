@@ -1,10 +1,13 @@
 //! Resource names (ARNs), and the patterns that statements match them with.
 
+pub(crate) mod capitals;
+pub(crate) mod name_kind;
+
 use std::borrow::Cow;
 
 use smallstr::SmallString;
 
-use crate::{Name, Pattern, capitals, catalog};
+use crate::{Name, Pattern, catalog, text::split_at_colon};
 
 /// Stands for the name of the user whose request is being decided.
 pub const USER_VARIABLE: &str = "${user}";
@@ -49,12 +52,6 @@ impl<'a> Arn<'a> {
             _ => Ok(Self { service, account, path }),
         }
     }
-}
-
-/// For fields of a few bytes, this is much quicker than `split_once`.
-pub(crate) fn split_at_colon(text: &str) -> Option<(&str, &str)> {
-    let colon = text.bytes().position(|byte| byte == b':')?;
-    Some((text.get(..colon)?, text.get(colon + 1..)?))
 }
 
 /// One resource of a statement.

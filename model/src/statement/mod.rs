@@ -1,30 +1,25 @@
 //! A checked statement. Invalid ones cannot be built, so the evaluator never meets one.
 
-use serde::{Deserialize, Serialize, Serializer};
-use smallvec::SmallVec;
+mod capitals;
 
-use super::{Conditions, StatementDraft};
+use std::collections::BTreeSet;
+
+use serde::{Serialize, Serializer};
+use smallvec::SmallVec;
+use unicode_normalization::UnicodeNormalization;
+
 use crate::{
     Context, Pattern,
-    arn::{ArnError, ResourcePattern},
-    capitals, catalog,
+    arn::{ArnError, ResourcePattern, name_kind::named_in},
+    catalog,
     condition::{Condition, ConditionError},
-    directory::spelling,
-    words,
+    statement_draft::{Conditions, Effect, StatementDraft},
+    usual_spelling, words,
 };
 
 /// The most actions, resources or condition values in one statement.
 pub const MAX_LIST_LENGTH: usize = 2000;
 const MAX_TEXT_BYTES: usize = 2048;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Effect {
-    #[serde(alias = "Allow")]
-    Allow,
-    #[serde(alias = "Deny")]
-    Deny,
-}
 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub enum StatementError {
@@ -112,7 +107,7 @@ impl Statement {
     }
 
     /// In doubt a deny applies, and an allow does not.
-    pub(super) fn for_lakefs(&self) -> Option<Self> {
+    pub(crate) fn for_lakefs(&self) -> Option<Self> {
         let conditions = self.conditions.iter().filter(|one| !one.is_beyond_lakefs()).cloned().collect();
         (self.effect == Effect::Deny || !self.is_beyond_lakefs()).then(|| Self { conditions, ..self.clone() })
     }
@@ -178,13 +173,21 @@ impl Serialize for Statement {
 /// `None` if `resource` is matched just as it is written.
 fn spellings_of(resource: &ResourcePattern, effect: Effect) -> Option<Vec<ResourcePattern>> {
     let text = resource.as_str();
-    let texts = capitals::patterns_for(text, effect).or_else(|| spelling::patterns_for(text, effect));
+    let texts = capitals::patterns_for(text, effect).or_else(|| with_other_accents(text, effect));
     let texts = texts.filter(|texts| !texts.iter().eq([text]))?;
     texts.iter().map(|text| ResourcePattern::parse(text).ok()).collect()
 }
 
+/// A pattern of users, groups or policies also in the spelling that new names have. A deny gets the decomposed one too,
+/// which a stored name may have.
+fn with_other_accents(pattern: &str, effect: Effect) -> Option<BTreeSet<String>> {
+    named_in(pattern).filter(|_| !pattern.is_ascii())?;
+    let decomposed = (effect == Effect::Deny).then(|| pattern.nfd().collect());
+    Some([pattern.to_owned(), usual_spelling(pattern).into_owned()].into_iter().chain(decomposed).collect())
+}
+
 /// Collecting results would allocate spare room, and give it back as holes in the heap.
-pub(super) fn exactly<T, E>(results: impl ExactSizeIterator<Item = Result<T, E>>) -> Result<Vec<T>, E> {
+pub(crate) fn exactly<T, E>(results: impl ExactSizeIterator<Item = Result<T, E>>) -> Result<Vec<T>, E> {
     let mut items = Vec::with_capacity(results.len());
     for result in results {
         items.push(result?);

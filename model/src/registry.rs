@@ -1,3 +1,5 @@
+//! Entries by name, for looking up, paging and searching.
+
 use std::sync::Arc;
 
 use imbl::OrdMap;
