@@ -15,9 +15,8 @@ from contextlib import contextmanager
 from http.client import HTTPConnection
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
-from statistics import median
 
-from report import row
+from report import compare, row
 from server import Server, basic, rate
 from workload import key_of
 
@@ -114,12 +113,6 @@ def both_in_front_of(upstream: str, server: Server, work: Path) -> Iterator[list
         server.stop()
 
 
-def compare(what: str, rounds: list[list[float]], unit: str, least: float) -> None:
-    own, peer = (median(figures) for figures in zip(*rounds, strict=True))
-    share = median(100 * own / peer for own, peer in rounds)
-    row(f"Gateway: {what}, against nginx", f"{own:,.0f}{unit}, {peer:,.0f}{unit}", share, "%", least=least)
-
-
 def small_requests(server: Server, work: Path) -> None:
     def rest(key: Key, repository: str, path: str) -> tuple[str, dict[str, str]]:
         target = f"/api/v1/repositories/{repository}/refs/main/objects/stat?path={path}"
@@ -136,7 +129,7 @@ def small_requests(server: Server, work: Path) -> None:
                     lines = "".join(f"{name}: {value}\r\n" for name, value in headers.items())
                     requests.write(f"GET {target} HTTP/1.1\r\n{lines}\r\n\0")
             rounds = [[rate(f"http://{one}", file, 1, turn / ROUNDS) for one in addresses] for turn in range(ROUNDS)]
-            compare(what, rounds, "/s", least)
+            compare(f"Gateway: {what}, against nginx", rounds, "/s", least)
 
 
 def transfer(address: str, method: str, key: Key, repository: str, path: str) -> float:
@@ -174,7 +167,7 @@ def transfers(server: Server, work: Path) -> None:
             row(f"Gateway: memory above idle during {AT_ONCE} transfers", figures, most - idle, " MB", most=32)
             for method, what in [("PUT", "a 1 GB upload"), ("GET", "a 1 GB download")]:
                 rounds = [[transfer(one, method, *places[method]) for one in addresses] for _ in range(TRANSFER_ROUNDS)]
-                compare(what, rounds, " MB/s", 90)
+                compare(f"Gateway: {what}, against nginx", rounds, " MB/s", 90)
         sink.shutdown()
 
 

@@ -97,6 +97,7 @@ set_up_rust
 [[ $job =~ build|bench ]] || set_up_linters
 if [[ $job == bench ]]; then
     has wrk || want wrk wrk
+    has sqlite3 || want SQLite sqlite3
     has_daemon nginx || want nginx nginx
     has python3 || want Python python3
     has ps || want ps procps

@@ -1,5 +1,7 @@
 //! `weir-bench SMALL LARGE`: times a decision in process on two workloads, and prints the nanoseconds as JSON.
+//! `weir-bench --serve`: runs the bare server, and prints its address.
 
+mod bare_server;
 #[cfg(feature = "peers")]
 mod peers;
 mod workload;
@@ -13,7 +15,14 @@ use workload::{Question, Workload};
 
 const ROUNDS: usize = 9;
 
+/// As in the server.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> Result<()> {
+    if std::env::args().nth(1).is_some_and(|flag| flag == "--serve") {
+        return bare_server::run();
+    }
     let mut stems = std::env::args().skip(1);
     let mut next = || Workload::read(&stems.next().context("usage: weir-bench SMALL LARGE")?);
     let (small, large) = (next()?, next()?);
@@ -24,10 +33,10 @@ fn main() -> Result<()> {
         of_large.push(nanoseconds_each(&large)?);
     }
     #[cfg(feature = "peers")]
-    let peers = peers::measure(&large)?;
+    let [warm, scattered] = peers::measure(&large)?;
     #[cfg(not(feature = "peers"))]
-    let peers = json!({});
-    println!("{}", json!({"small": median(of_small), "large": median(of_large), "peers": peers}));
+    let [warm, scattered] = [json!({}), json!({})];
+    println!("{}", json!({"small": median(of_small), "large": median(of_large), "warm": warm, "scattered": scattered}));
     Ok(())
 }
 

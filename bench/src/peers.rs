@@ -1,6 +1,6 @@
 //! Cedar and Casbin, each given only the caller's statements, ready parsed. Only the decision is timed.
 
-use std::time::{Duration, Instant};
+use std::{hint::black_box, time::Instant};
 
 use anyhow::{Result, anyhow, ensure};
 use casbin::{CoreApi, DefaultModel, Enforcer, MemoryAdapter, MgmtApi};
@@ -8,9 +8,14 @@ use cedar_policy::{Authorizer, Context, Decision, Entities, EntityUid, PolicySet
 use serde_json::{Value, json};
 use weir_model::Effect;
 
-use crate::workload::{Question, Workload};
+use crate::{
+    ROUNDS, median,
+    workload::{Question, Workload},
+};
 
 const QUESTIONS: usize = 3000;
+/// How often a warm engine is timed on one question, so that reading the clock counts for little.
+const REPEATS: usize = 10;
 const CASBIN_MODEL: &str = "
 [request_definition]
 r = act, obj
@@ -24,40 +29,79 @@ m = keyMatch(r.act, p.act) && keyMatch(r.obj, p.obj)
 
 type Rule<'a> = (Effect, &'a str, &'a str);
 
-pub fn measure(workload: &Workload) -> Result<Value> {
+/// One engine, ready to decide one question.
+type Ready<'a> = Box<dyn Fn() -> Result<bool> + 'a>;
+
+/// Each engine's nanoseconds for a decision: with a warm cache, and on scattered users.
+pub fn measure(workload: &Workload) -> Result<[Value; 2]> {
     let runtime = tokio::runtime::Builder::new_current_thread().build()?;
-    let (mut in_cedar, mut in_casbin) = (Duration::ZERO, Duration::ZERO);
-    for question in workload.questions.iter().take(QUESTIONS) {
-        let rules = workload.directory.statements_of(&question.user).flat_map(|statement| {
-            let pairs = statement
-                .actions()
-                .iter()
-                .flat_map(|action| statement.resources().iter().map(move |one| (action, one)));
-            pairs.map(|(action, resource)| (statement.effect(), action.as_str(), resource.as_str()))
-        });
-        let rules = Vec::from_iter(rules);
-        in_cedar += cedar(&rules, question)?;
-        in_casbin += runtime.block_on(casbin(&rules, question))?;
+    let (mut in_weir, mut in_cedar, mut in_casbin) = (Vec::new(), Vec::new(), Vec::new());
+    let questions = workload.questions.get(..QUESTIONS).unwrap_or(&workload.questions);
+    for question in questions {
+        let rules = rules_of(workload, &question.user);
+        in_weir.push(weir(workload, question));
+        in_cedar.push(cedar(&rules, question)?);
+        in_casbin.push(runtime.block_on(casbin(&rules, question))?);
     }
-    let each = |total: Duration| total.as_secs_f64() * 1e9 / QUESTIONS.min(workload.questions.len()) as f64;
-    Ok(json!({"cedar-policy": each(in_cedar), "casbin": each(in_casbin)}))
+    let engines = [("weir", in_weir), ("cedar-policy", in_cedar), ("casbin", in_casbin)];
+    for (name, engine) in &engines {
+        for (decide, Question { user, action, resource, allowed }) in engine.iter().zip(questions) {
+            ensure!(decide()? == *allowed, "{name} disagrees about {user} {action} {resource}");
+        }
+    }
+    Ok([in_turns(&engines, warm)?, in_turns(&engines, scattered)?])
 }
 
-/// The first call warms the caches for the peer, and the second is timed.
-fn timed(peer: &str, question: &Question, decide: impl Fn() -> Result<bool>) -> Result<Duration> {
-    ensure!(
-        decide()? == question.allowed,
-        "{peer} disagrees about {} {} {}",
-        question.user,
-        question.action,
-        question.resource
-    );
+/// The engines take turns, so each finds the processor's cache filled by the others.
+fn in_turns(engines: &[(&str, Vec<Ready>)], time: fn(&[Ready]) -> Result<f64>) -> Result<Value> {
+    let mut times = vec![Vec::new(); engines.len()];
+    for _ in 0..ROUNDS {
+        for ((_, engine), times) in engines.iter().zip(&mut times) {
+            times.push(time(engine)?);
+        }
+    }
+    Ok(engines.iter().zip(times).map(|((name, _), times)| (*name, json!(median(times)))).collect())
+}
+
+fn warm(engine: &[Ready]) -> Result<f64> {
+    let mut seconds = 0.0;
+    for decide in engine {
+        decide()?;
+        let start = Instant::now();
+        for _ in 0..REPEATS {
+            black_box(decide()?);
+        }
+        seconds += start.elapsed().as_secs_f64();
+    }
+    Ok(seconds * 1e9 / (engine.len() * REPEATS) as f64)
+}
+
+fn scattered(engine: &[Ready]) -> Result<f64> {
     let start = Instant::now();
-    std::hint::black_box(decide()?);
-    Ok(start.elapsed())
+    for decide in engine {
+        black_box(decide()?);
+    }
+    Ok(start.elapsed().as_secs_f64() * 1e9 / engine.len() as f64)
 }
 
-fn cedar(rules: &[Rule], question: &Question) -> Result<Duration> {
+fn rules_of<'a>(workload: &'a Workload, user: &'a str) -> Vec<Rule<'a>> {
+    let mut rules = Vec::new();
+    for statement in workload.directory.statements_of(user) {
+        for action in statement.actions() {
+            rules.extend(statement.resources().iter().map(|one| (statement.effect(), action.as_str(), one.as_str())));
+        }
+    }
+    rules
+}
+
+fn weir<'a>(workload: &'a Workload, Question { user, action, resource, .. }: &'a Question) -> Ready<'a> {
+    let context = weir_model::Context::default();
+    Box::new(move || {
+        Ok(workload.directory.decide(user, &weir_model::Request { action, resource, context: &context }).is_allowed())
+    })
+}
+
+fn cedar(rules: &[Rule], question: &Question) -> Result<Ready<'static>> {
     let text = rules.iter().map(|(effect, action, resource)| {
         let effect = if *effect == Effect::Allow { "permit" } else { "forbid" };
         format!(r#"{effect}(principal, action, resource) when {{ context.act like "{action}" && context.obj like "{resource}" }};"#)
@@ -75,16 +119,14 @@ fn cedar(rules: &[Rule], question: &Question) -> Result<Duration> {
         None,
     )?;
     let (authorizer, entities) = (Authorizer::new(), Entities::empty());
-    timed("Cedar", question, || {
-        Ok(authorizer.is_authorized(&request, &policies, &entities).decision() == Decision::Allow)
-    })
+    Ok(Box::new(move || Ok(authorizer.is_authorized(&request, &policies, &entities).decision() == Decision::Allow)))
 }
 
-async fn casbin(rules: &[Rule<'_>], question: &Question) -> Result<Duration> {
+async fn casbin<'a>(rules: &[Rule<'_>], question: &'a Question) -> Result<Ready<'a>> {
     let mut enforcer = Enforcer::new(DefaultModel::from_str(CASBIN_MODEL).await?, MemoryAdapter::default()).await?;
     for (effect, action, resource) in rules {
         let effect = if *effect == Effect::Allow { "allow" } else { "deny" };
         enforcer.add_policy([*action, resource, effect].map(str::to_owned).into()).await?;
     }
-    timed("Casbin", question, || Ok(enforcer.enforce((&question.action, &question.resource))?))
+    Ok(Box::new(move || Ok(enforcer.enforce((&question.action, &question.resource))?)))
 }
