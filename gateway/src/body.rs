@@ -7,7 +7,7 @@ use axum::{
     http::StatusCode,
 };
 use futures_util::{Stream, StreamExt, stream};
-use tokio::time::timeout;
+use tokio::{runtime::Handle, time::timeout};
 
 use crate::failure::{Failure, Result};
 
@@ -49,23 +49,37 @@ pub trait Pieces: Send + Sized + 'static {
 pub struct ClientBody {
     pub length: Option<u64>,
     pieces: BodyDataStream,
+    /// It has been asked for, and more may be on its way.
+    is_under_way: bool,
 }
 
 impl ClientBody {
     pub fn new(body: Body) -> Self {
-        Self { length: body.size_hint().exact(), pieces: body.into_data_stream() }
-    }
-
-    /// Many clients read no answer until they have sent everything, and would report a broken connection instead.
-    pub async fn discard(mut self) {
-        _ = timeout(LONGEST_DISCARD, async { while let Some(Ok(_)) = self.pieces.next().await {} }).await;
+        Self { length: body.size_hint().exact(), pieces: body.into_data_stream(), is_under_way: false }
     }
 }
 
 impl Pieces for ClientBody {
     async fn next_piece(&mut self) -> Result<Option<Bytes>> {
-        let piece = timeout(LONGEST_STALL, self.pieces.next()).await.map_err(|_| too_slow())?;
-        piece.transpose().map_err(|_| incomplete("the body ended early"))
+        self.is_under_way = true;
+        let piece = timeout(LONGEST_STALL, self.pieces.next()).await;
+        self.is_under_way = matches!(piece, Ok(Some(Ok(_))));
+        piece.map_err(|_| too_slow())?.transpose().map_err(|_| incomplete("the body ended early"))
+    }
+}
+
+impl Drop for ClientBody {
+    fn drop(&mut self) {
+        if self.is_under_way {
+            discard(std::mem::replace(&mut self.pieces, Body::empty().into_data_stream()));
+        }
+    }
+}
+
+/// Many clients read no answer until they have sent everything, and would report a broken connection instead.
+pub fn discard(mut pieces: BodyDataStream) {
+    if let Ok(runtime) = Handle::try_current() {
+        runtime.spawn(timeout(LONGEST_DISCARD, async move { while let Some(Ok(_)) = pieces.next().await {} }));
     }
 }
 

@@ -12,7 +12,7 @@ use weir_service::{Actor, Client};
 
 use crate::{
     Gateway,
-    body::ClientBody,
+    body::{ClientBody, discard},
     failure::{Failure, Result},
     permit::Caller,
 };
@@ -130,7 +130,7 @@ impl<'a> Exchange<'a> {
                 response.headers_mut().insert(header::CONNECTION, HeaderValue::from_static("close"));
             }
         } else if is_unread {
-            tokio::spawn(ClientBody::new(self.body).discard());
+            discard(self.body.into_data_stream());
         }
         (response, self.record)
     }

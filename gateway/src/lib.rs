@@ -61,6 +61,7 @@ pub struct Gateway {
     service: Service,
     settings: Settings,
     upstream: Upstream,
+    upstream_signer: s3::UpstreamSigner,
     /// Weir's answers to lakeFS's routes about users and signing in.
     user_api: Router,
     rest_routes: rest::Routes,
@@ -81,6 +82,7 @@ impl Gateway {
     ) -> Result<Self, SetUpError> {
         Ok(Self {
             upstream: Upstream::new(&settings, crypto)?,
+            upstream_signer: s3::UpstreamSigner::default(),
             rest_routes: rest::Routes::load().map_err(SetUpError::Catalog)?,
             s3_routes: s3::Routes::load().map_err(SetUpError::Catalog)?,
             service,

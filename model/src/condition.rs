@@ -2,6 +2,7 @@
 
 use std::{collections::BTreeMap, net::IpAddr};
 
+use compact_str::{CompactString, ToCompactString};
 use ipnet::IpNet;
 
 use crate::{Pattern, arn::USER_VARIABLE, words::excerpt};
@@ -25,38 +26,47 @@ pub fn key_in_words(key: &str) -> &str {
 
 /// What is known about a request besides its action and resource.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct Context(BTreeMap<String, String>);
+pub struct Context {
+    /// Sorted by key. Every request has one and copies it, so it is kept to one allocation.
+    facts: Vec<(CompactString, CompactString)>,
+}
 
 impl Context {
     /// `0.0.0.0` stands for an address that nobody can tell. Unlike a missing one, it lets no deny be escaped.
     pub fn from_address(address: IpAddr) -> Self {
         let address = address.to_canonical();
-        let text = if address.is_unspecified() { UNKNOWN_ADDRESS.to_owned() } else { address.to_string() };
-        Self::from_iter([(SOURCE_IP.to_owned(), text)])
+        let text = if address.is_unspecified() { UNKNOWN_ADDRESS.into() } else { address.to_compact_string() };
+        Self { facts: vec![(SOURCE_IP.into(), text)] }
     }
 
     /// With `value` for `key`, in place of any other.
     pub fn with(mut self, key: &str, value: &str) -> Self {
-        self.0.insert(key.to_owned(), value.to_owned());
+        self.facts.retain(|(other, _)| other != key);
+        self.facts.insert(self.place_of(key), (key.into(), value.into()));
         self
     }
 
     pub fn get(&self, key: &str) -> Option<&str> {
-        self.0.get(key).map(String::as_str)
+        self.facts.get(self.place_of(key)).filter(|(found, _)| found == key).map(|(_, value)| value.as_str())
     }
 
     pub fn values(&self) -> impl Iterator<Item = &str> {
-        self.0.values().map(String::as_str)
+        self.entries().map(|(_, value)| value)
     }
 
     pub fn entries(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.0.iter().map(|(key, value)| (key.as_str(), value.as_str()))
+        self.facts.iter().map(|(key, value)| (key.as_str(), value.as_str()))
+    }
+
+    fn place_of(&self, key: &str) -> usize {
+        self.facts.partition_point(|(other, _)| other.as_str() < key)
     }
 }
 
 impl FromIterator<(String, String)> for Context {
     fn from_iter<I: IntoIterator<Item = (String, String)>>(entries: I) -> Self {
-        Self(entries.into_iter().collect())
+        let sorted = BTreeMap::from_iter(entries);
+        Self { facts: sorted.into_iter().map(|(key, value)| (key.into(), value.into())).collect() }
     }
 }
 
@@ -176,7 +186,7 @@ impl Condition {
 
     /// As in lakeFS and unlike AWS, a missing key makes the negated operators false too. `user` holds no wildcard.
     pub(crate) fn holds(&self, user: &str, context: &Context) -> Result<bool, UnreadableAddress> {
-        let Some(value) = context.0.get(&self.key) else { return Ok(false) };
+        let Some(value) = context.get(&self.key) else { return Ok(false) };
         if self.key == SOURCE_IP && value == UNKNOWN_ADDRESS {
             return Err(UnreadableAddress);
         }

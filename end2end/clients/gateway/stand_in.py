@@ -4,6 +4,7 @@ import base64
 import hashlib
 import json
 import re
+import ssl
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -32,6 +33,8 @@ class Seen:
     method: str
     target: str
     headers: Message
+    #: The port that it came from, which tells connections apart.
+    port: int
     body: bytes = b""
     is_whole: bool = False
 
@@ -82,6 +85,8 @@ class StandIn:
     parts: dict[int, bytes] = field(default_factory=dict)
     #: May answer in the stand-in's place.
     override: Callable[[Seen, BaseHTTPRequestHandler], Answer | None] = lambda *_: None
+    #: The path of a branch that does not exist. An upload there is refused unread, and its connection closed.
+    missing_branch: str = "/repositories/sales/branches/missing/"
 
     @property
     def forwarded(self) -> list[Seen]:
@@ -212,8 +217,11 @@ class Handler(BaseHTTPRequestHandler):
 
     def serve(self) -> None:
         # The standard library tidies `self.path`.
-        seen = Seen(self.command, self.requestline.split()[1], self.headers)
+        seen = Seen(self.command, self.requestline.split()[1], self.headers, self.client_address[1])
         self.stand_in.seen.append(seen)
+        if seen.method == "POST" and seen.path.startswith(self.stand_in.missing_branch):
+            self.send_error(404, explain="no such branch")
+            return
         self.read_body(seen)
         if not seen.is_whole:
             self.close_connection = True
@@ -256,10 +264,12 @@ class Server(ThreadingHTTPServer):
 
 
 @contextmanager
-def stand_in_server() -> Iterator[StandIn]:
+def stand_in_server(tls: ssl.SSLContext | None = None) -> Iterator[StandIn]:
     stand_in = StandIn()
     with Server(("127.0.0.1", 0), type("Bound", (Handler,), {"stand_in": stand_in})) as server:
-        stand_in.url = f"http://127.0.0.1:{server.server_address[1]}"
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
+        stand_in.url = f"{'https' if tls else 'http'}://127.0.0.1:{server.server_address[1]}"
         threading.Thread(target=server.serve_forever, daemon=True).start()
         try:
             yield stand_in

@@ -40,17 +40,22 @@ impl Caller<'_> {
     }
 
     /// Learns the hooks that `source` is about to bring to a branch, which stops an upload of their scripts that is under
-    /// way. Returns its commit if the repository has scripts, since a branch could move between being checked and used.
-    pub async fn pin(&self, call: &Call, source: &str) -> Result<Option<String>> {
-        let (gateway, (repository, branch)) = (self.gateway, place_of(call));
+    /// way. Returns whether the repository has scripts that this caller must leave alone.
+    pub async fn learn_hooks(&self, call: &Call, source: &str) -> Result<bool> {
+        let (gateway, (repository, branch), source) = (self.gateway, place_of(call), committed(source));
         if self.is_unbounded(call)? {
-            return Ok(None);
+            return Ok(false);
         }
-        let source = committed(source);
         tokio::try_join!(gateway.scripts_on(repository, &source), gateway.scripts_on(repository, branch))?;
-        if gateway.hooks.seen_in(repository).paths.is_empty() {
+        Ok(!gateway.hooks.seen_in(repository).paths.is_empty())
+    }
+
+    /// The commit of `source` if the repository has scripts, since a branch could move between being checked and used.
+    pub async fn pin(&self, call: &Call, source: &str) -> Result<Option<String>> {
+        if !self.learn_hooks(call, source).await? {
             return Ok(None);
         }
+        let (gateway, (repository, _), source) = (self.gateway, place_of(call), committed(source));
         let commit =
             gateway.look_up::<Value>(&["repositories", repository, "commits", &source], &Query::default()).await?;
         Ok(commit.and_then(|commit| Some(commit.get("id")?.as_str()?.to_owned())))

@@ -4,7 +4,7 @@ use axum::response::Response;
 use serde_json::Value;
 use weir_model::operation::{Call, Enforcer};
 
-use super::{RestRequest, commits, edited, permit, text_at};
+use super::{RestRequest, commits, edited, field, permit, text_at};
 use crate::{
     failure::{Failure, Result},
     permit::Caller,
@@ -45,7 +45,7 @@ pub async fn stage(caller: &Caller<'_>, mut call: Call, mut request: RestRequest
     if !caller.actor.holds_ticket(&ticket(&call, typed)).await? {
         let address = normalise(typed)?;
         request.set_parameter("physicalAddress", &address);
-        *commits::field(&mut request.body, "physical_address") = address.into();
+        *field(&mut request.body, "physical_address") = address.into();
         call = request.call()?;
     }
     permit(caller, call, &request).await?.send(request.into_outgoing()).await
@@ -62,10 +62,10 @@ pub async fn import(caller: &Caller<'_>, mut request: RestRequest<'_>) -> Result
         for name in ["importSource"].into_iter().chain((!is_one_object).then_some("importPrefix")) {
             request.parameters.entry(name.to_owned()).or_default().push(source.clone());
         }
-        *commits::field(location, "path") = source.into();
+        *field(location, "path") = source.into();
     }
     let permit = permit(caller, request.call()?, &request).await?;
-    commits::sign(caller, commits::field(&mut request.body, "commit"));
+    commits::sign(caller, field(&mut request.body, "commit"));
     permit.send(request.into_outgoing()).await
 }
 
@@ -81,7 +81,7 @@ pub async fn begin_upload(caller: &Caller<'_>, call: Call, request: RestRequest<
     edited(response, async |begun| {
         let object = upload(caller, &permit.call, text_at(begun, "/physical_address"));
         let sealed = caller.gateway.seal_upload_id(text_at(begun, "/upload_id"), &object);
-        *commits::field(begun, "upload_id") = sealed.into();
+        *field(begun, "upload_id") = sealed.into();
         Ok(())
     })
     .await

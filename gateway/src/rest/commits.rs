@@ -1,7 +1,7 @@
 //! Making commits. lakeFS names its one user as the committer, so the real one goes into the metadata.
 
 use axum::response::Response;
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 use weir_model::{
     arn,
     condition::BRANCH,
@@ -9,53 +9,72 @@ use weir_model::{
     operation::{Call, Extent, Requirement},
 };
 
-use super::{RestRequest, not_found, permit, text_at};
+use super::{RestRequest, field, not_found, permit, text_at};
 use crate::{
     encoding::Query,
-    failure::Result,
+    failure::{Failure, Result},
     hooks::committed,
     permit::{Caller, Permit},
 };
 
 const AUTHOR: &str = "weir.user";
 
-/// A commit, a merge, a cherry-pick or a revert.
-pub async fn make(caller: &Caller<'_>, call: Call, mut request: RestRequest<'_>) -> Result<Response> {
+pub async fn commit(caller: &Caller<'_>, call: Call, mut request: RestRequest<'_>) -> Result<Response> {
     let permit = permit(caller, call, &request).await?;
-    let call = &permit.call;
-    if request.query.get("source_metarange").is_some() && !caller.is_unbounded(call)? {
-        return Err(caller.refuse_unbounded(call, "source_metarange replaces the whole tree"));
+    if request.query.get("source_metarange").is_some() && !caller.is_unbounded(&permit.call)? {
+        return Err(caller.refuse_unbounded(&permit.call, "source_metarange replaces the whole tree"));
     }
-    let branch = call.changed_branch().unwrap_or_default();
-    let Some(named) = call.value("sourceRef").or(request.field("/ref").and_then(Value::as_str)).map(str::to_owned)
-    else {
-        sign(caller, &mut request.body);
-        return permit.send(request.into_outgoing()).await;
-    };
-    let source = caller.pin(call, &named).await?.unwrap_or(named.clone());
-    let mut brought = committed(&source);
-    match call.operation().name.as_str() {
-        "mergeIntoBranch" => {
-            sign(caller, &mut request.body);
-            // lakeFS's own message would name the commit.
-            if source != named && text_at(&request.body, "/message").is_empty() {
-                *field(&mut request.body, "message") = format!("Merge '{named}' into '{branch}'").into();
-            }
-            request.set_parameter("sourceRef", source);
-        }
-        name => {
-            if name == "revertBranch" {
-                let parent = request.field("/parent_number").and_then(Value::as_i64).unwrap_or(1).max(1);
-                brought = committed(&format!("{}^{parent}", source.trim_end_matches(['@', '$'])));
-                caller.keep_hooks(call, &committed(&source), &brought).await?;
-            } else {
-                keep_the_original(&permit, &source, field(&mut request.body, "commit_overrides")).await?;
-            }
-            sign(caller, field(&mut request.body, "commit_overrides"));
-            *field(&mut request.body, "ref") = source.into();
-        }
+    sign(caller, &mut request.body);
+    permit.send(request.into_outgoing()).await
+}
+
+pub async fn merge(caller: &Caller<'_>, call: Call, mut request: RestRequest<'_>) -> Result<Response> {
+    let permit = permit(caller, call, &request).await?;
+    let (call, branch) = (&permit.call, permit.call.changed_branch().unwrap_or_default());
+    let named = call.value("sourceRef").unwrap_or_default();
+    let source = caller.pin(call, named).await?.unwrap_or_else(|| named.to_owned());
+    caller.keep_scripts_apart(call, &committed(&source), &committed(branch)).await?;
+    sign(caller, &mut request.body);
+    // lakeFS's own message would name the commit.
+    if source != named && text_at(&request.body, "/message").is_empty() {
+        *field(&mut request.body, "message") = format!("Merge '{named}' into '{branch}'").into();
     }
-    caller.keep_scripts_apart(call, &brought, &committed(branch)).await?;
+    request.set_parameter("sourceRef", source);
+    permit.send(request.into_outgoing()).await
+}
+
+pub async fn cherry_pick(caller: &Caller<'_>, call: Call, mut request: RestRequest<'_>) -> Result<Response> {
+    let permit = permit(caller, call, &request).await?;
+    let source = pin_ref(&permit, &mut request).await?;
+    keep_the_original(&permit, &source, field(&mut request.body, "commit_overrides")).await?;
+    apply(&permit, &committed(&source), request).await
+}
+
+pub async fn revert(caller: &Caller<'_>, call: Call, mut request: RestRequest<'_>) -> Result<Response> {
+    let permit = permit(caller, call, &request).await?;
+    let source = pin_ref(&permit, &mut request).await?;
+    let number = request.field("/parent_number").and_then(Value::as_i64).unwrap_or(1).max(1);
+    let parent = committed(&format!("{}^{number}", source.trim_end_matches(['@', '$'])));
+    caller.keep_hooks(&permit.call, &committed(&source), &parent).await?;
+    apply(&permit, &parent, request).await
+}
+
+/// The commit that a cherry-pick or a revert names, as it will be sent.
+async fn pin_ref(Permit { caller, call }: &Permit<'_>, request: &mut RestRequest<'_>) -> Result<String> {
+    let named = text_at(&request.body, "/ref");
+    if named.is_empty() {
+        return Err(Failure::invalid("the body must name a commit in “ref”"));
+    }
+    let source = caller.pin(call, named).await?.unwrap_or_else(|| named.to_owned());
+    *field(&mut request.body, "ref") = source.clone().into();
+    Ok(source)
+}
+
+/// Sends a cherry-pick or a revert, which brings objects of the commit `brought` to its branch.
+async fn apply(permit: &Permit<'_>, brought: &str, mut request: RestRequest<'_>) -> Result<Response> {
+    let Permit { caller, call } = permit;
+    caller.keep_scripts_apart(call, brought, &committed(call.changed_branch().unwrap_or_default())).await?;
+    sign(caller, field(&mut request.body, "commit_overrides"));
     permit.send(request.into_outgoing()).await
 }
 
@@ -103,7 +122,7 @@ pub async fn hard_reset(caller: &Caller<'_>, call: Call, mut request: RestReques
 /// An upload may be waiting for a branch of that name.
 pub async fn create_branch(caller: &Caller<'_>, call: Call, request: RestRequest<'_>) -> Result<Response> {
     let permit = permit(caller, call, &request).await?;
-    caller.pin(&permit.call, text_at(&request.body, "/source")).await?;
+    caller.learn_hooks(&permit.call, text_at(&request.body, "/source")).await?;
     permit.send(request.into_outgoing()).await
 }
 
@@ -125,15 +144,4 @@ async fn keep_the_original(Permit { caller, call }: &Permit<'_>, original: &str,
     *field(overrides, "metadata") =
         original.get("metadata").filter(|map| map.is_object()).cloned().unwrap_or(json!({}));
     Ok(())
-}
-
-/// The object in this field, which is made if need be.
-pub fn field<'a>(object: &'a mut Value, name: &str) -> &'a mut Value {
-    if !object.is_object() {
-        *object = Map::new().into();
-    }
-    match object {
-        Value::Object(fields) => fields.entry(name).or_insert_with(|| Map::new().into()),
-        other => other,
-    }
 }

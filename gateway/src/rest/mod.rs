@@ -17,7 +17,7 @@ use axum::{
 };
 use request::RestRequest;
 pub use routes::Routes;
-use serde_json::Value;
+use serde_json::{Map, Value};
 use weir_model::operation::Call;
 
 use crate::{
@@ -63,9 +63,10 @@ pub async fn answer(exchange: &mut Exchange<'_>) -> Result<Response> {
         "uploadObject" => Box::pin(upload::send(exchange, &caller, call, request)).await,
         "deleteObjects" => Box::pin(objects::delete_several(&caller, call, request)).await,
         "listObjects" if request.is_set("presign") => Box::pin(objects::list_presigned(&caller, call, request)).await,
-        "commit" | "mergeIntoBranch" | "cherryPick" | "revertBranch" => {
-            Box::pin(commits::make(&caller, call, request)).await
-        }
+        "commit" => Box::pin(commits::commit(&caller, call, request)).await,
+        "mergeIntoBranch" => Box::pin(commits::merge(&caller, call, request)).await,
+        "cherryPick" => Box::pin(commits::cherry_pick(&caller, call, request)).await,
+        "revertBranch" => Box::pin(commits::revert(&caller, call, request)).await,
         "mergePullRequest" => Box::pin(commits::merge_pull_request(&caller, call, request)).await,
         "createBranch" => Box::pin(commits::create_branch(&caller, call, request)).await,
         "hardResetBranch" => Box::pin(commits::hard_reset(&caller, call, request)).await,
@@ -113,6 +114,17 @@ async fn edited(response: Response, edit: impl AsyncFnOnce(&mut Value) -> Result
 
 fn text_at<'a>(value: &'a Value, pointer: &str) -> &'a str {
     value.pointer(pointer).and_then(Value::as_str).unwrap_or_default()
+}
+
+/// The object in this field, which is made if need be.
+fn field<'a>(object: &'a mut Value, name: &str) -> &'a mut Value {
+    if !object.is_object() {
+        *object = Map::new().into();
+    }
+    match object {
+        Value::Object(fields) => fields.entry(name).or_insert_with(|| Map::new().into()),
+        other => other,
+    }
 }
 
 fn not_found(message: impl Into<String>) -> Failure {

@@ -19,7 +19,7 @@ use axum::{
 use payload::Payload;
 pub use request::Routes;
 use request::{Address, S3Request, host_of};
-pub use sigv4::sign;
+pub use sigv4::{UpstreamSigner, sign};
 
 use crate::{exchange::Exchange, failure::Result};
 

@@ -1,7 +1,8 @@
 //! Signature Version 4. One canonical form serves both to check a client's request and to sign the one for lakeFS.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, sync::Arc};
 
+use arc_swap::ArcSwapOption;
 use axum::http::{HeaderMap, HeaderValue, Method, header};
 use data_encoding::HEXLOWER;
 use hmac::{Hmac, KeyInit, Mac};
@@ -101,15 +102,32 @@ impl Canonical<'_> {
     }
 }
 
+/// The signer with lakeFS's key, which serves all the requests of one second.
+#[derive(Default)]
+pub struct UpstreamSigner(ArcSwapOption<(Timestamp, Signer)>);
+
+impl UpstreamSigner {
+    fn at(&self, now: Timestamp, secret: &SecretString) -> Option<Arc<(Timestamp, Signer)>> {
+        if let Some(current) = self.0.load_full().filter(|kept| kept.0 == now) {
+            return Some(current);
+        }
+        let time = format_time(now)?;
+        let signer = Signer::new(secret, &time, &format!("{time:.8}/{UPSTREAM_REGION}/s3/aws4_request"))?;
+        let made = Arc::new((now, signer));
+        self.0.store(Some(made.clone()));
+        Some(made)
+    }
+}
+
 /// With lakeFS's key. The body's sums have been checked here, and it is cut off if they turn out wrong.
 pub fn sign(gateway: &Gateway, mut request: Outgoing) -> Result<Outgoing> {
     let (key, cannot) = (&gateway.settings.upstream_key, || Error::internal("cannot sign a request for lakeFS"));
-    let time = format_time(weir_service::system_time()).ok_or_else(cannot)?;
-    let scope = format!("{time:.8}/{UPSTREAM_REGION}/s3/aws4_request");
+    let (_, signer) = &*gateway.upstream_signer.at(weir_service::system_time(), &key.secret).ok_or_else(cannot)?;
+    let Signer { time, scope, .. } = signer;
     let headers = &mut request.headers;
     headers.insert(header::HOST, gateway.upstream.host.clone());
     headers.insert(PAYLOAD_HEADER, HeaderValue::from_static(UNSIGNED_PAYLOAD));
-    headers.insert(DATE_HEADER, HeaderValue::try_from(&time).map_err(|_| cannot())?);
+    headers.insert(DATE_HEADER, HeaderValue::try_from(time).map_err(|_| cannot())?);
     // Only what the client had to sign too.
     let mut names: Vec<_> =
         headers.keys().map(|name| name.as_str()).filter(|name| *name == "host" || name.starts_with("x-amz-")).collect();
@@ -123,7 +141,7 @@ pub fn sign(gateway: &Gateway, mut request: Outgoing) -> Result<Outgoing> {
         signed: &signed,
         payload: UNSIGNED_PAYLOAD,
     };
-    let signature = Signer::new(&key.secret, &time, &scope).ok_or_else(cannot)?.sign(ALGORITHM, &[&canonical.hash()]);
+    let signature = signer.sign(ALGORITHM, &[&canonical.hash()]);
     let value = format!("{ALGORITHM} Credential={}/{scope}, SignedHeaders={signed}, Signature={signature}", key.id);
     headers.insert(header::AUTHORIZATION, HeaderValue::try_from(value).map_err(|_| cannot())?);
     Ok(request)

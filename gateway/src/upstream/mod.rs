@@ -1,4 +1,7 @@
-//! The connections to lakeFS. Nothing is sent twice, and a request that is dropped closes its connection.
+//! Requests to lakeFS. Nothing is sent twice, and a request that is dropped closes its connection.
+
+mod early_answer;
+mod pool;
 
 use std::{error::Error, io, iter::successors, time::Duration};
 
@@ -8,11 +11,9 @@ use axum::{
     response::Response,
 };
 use data_encoding::BASE64;
-use hyper_rustls::{HttpsConnector, HttpsConnectorBuilder};
-use hyper_util::{
-    client::legacy::{self, Client, connect::HttpConnector},
-    rt::{TokioExecutor, TokioTimer},
-};
+use hyper_rustls::HttpsConnectorBuilder;
+use hyper_util::client::legacy::connect::HttpConnector;
+use pool::{Pool, SendError};
 use rustls_platform_verifier::BuilderVerifierExt;
 use secrecy::ExposeSecret;
 use tokio_rustls::rustls::{self, ClientConfig, RootCertStore, crypto::CryptoProvider};
@@ -25,7 +26,6 @@ use crate::{
 const LONGEST_CONNECT: Duration = Duration::from_secs(10);
 /// Until an answer begins. A change has no limit, since its upload or its hooks may take any time.
 const LONGEST_READ: Duration = Duration::from_secs(300);
-const LONGEST_IDLE: Duration = Duration::from_secs(50);
 /// Finds out a lakeFS that has vanished while it is waited for.
 const KEEP_ALIVE: Duration = Duration::from_secs(30);
 
@@ -50,21 +50,18 @@ impl Outgoing {
 }
 
 pub struct Upstream {
-    client: Client<HttpsConnector<HttpConnector>, Body>,
-    scheme: uri::Scheme,
-    authority: uri::Authority,
+    pool: Pool,
     pub host: HeaderValue,
     basic: HeaderValue,
 }
 
 impl Upstream {
     pub fn new(settings: &Settings, crypto: CryptoProvider) -> Result<Self, SetUpError> {
-        let uri::Parts { scheme, authority, .. } =
-            settings.upstream.parse::<Uri>().map_err(|_| SetUpError::NotHttp)?.into_parts();
-        let (scheme, authority) = scheme.zip(authority).ok_or(SetUpError::NotHttp)?;
+        let origin: Uri = settings.upstream.parse().map_err(|_| SetUpError::NotHttp)?;
+        let (scheme, authority) = origin.scheme().zip(origin.authority()).ok_or(SetUpError::NotHttp)?;
         let tls = ClientConfig::builder_with_provider(crypto.into()).with_safe_default_protocol_versions()?;
         // The system's certificates take memory, and a small container may have none.
-        let tls = match scheme == uri::Scheme::HTTPS {
+        let tls = match *scheme == uri::Scheme::HTTPS {
             true => tls.with_platform_verifier()?,
             false => tls.with_root_certificates(RootCertStore::empty()),
         };
@@ -74,16 +71,13 @@ impl Upstream {
         tcp.set_connect_timeout(Some(LONGEST_CONNECT));
         tcp.set_keepalive(Some(KEEP_ALIVE));
         let connector = HttpsConnectorBuilder::new().with_tls_config(tls.with_no_client_auth());
-        let client = Client::builder(TokioExecutor::new())
-            .pool_timer(TokioTimer::new())
-            .pool_idle_timeout(LONGEST_IDLE)
-            .build(connector.https_or_http().enable_http1().wrap_connector(tcp));
+        let connector = connector.https_or_http().enable_http1().wrap_connector(tcp);
 
         let pair = format!("{}:{}", settings.upstream_key.id, settings.upstream_key.secret.expose_secret());
         let header = |text: &str| HeaderValue::try_from(text).map_err(|_| SetUpError::NotHttp);
         let mut basic = header(&format!("Basic {}", BASE64.encode(pair.as_bytes())))?;
         basic.set_sensitive(true);
-        Ok(Self { client, host: header(authority.as_str())?, scheme, authority, basic })
+        Ok(Self { host: header(authority.as_str())?, basic, pool: Pool::new(connector, origin) })
     }
 
     /// A REST request as lakeFS's administrator. Only a `Permit` and the gateway's own look-ups call this.
@@ -98,19 +92,18 @@ impl Upstream {
     }
 
     pub async fn send(&self, Outgoing { method, target, headers, body }: Outgoing) -> Result<Response> {
-        let uri = Uri::builder().scheme(self.scheme.clone()).authority(self.authority.clone()).path_and_query(target);
         let mut request = Request::new(body);
-        *request.uri_mut() = uri.build().map_err(|_| Failure::invalid("the address is too long"))?;
+        *request.uri_mut() = Uri::try_from(target).map_err(|_| Failure::invalid("the address is too long"))?;
         *request.headers_mut() = headers;
         request.headers_mut().insert(header::HOST, self.host.clone());
         let is_read = method.is_safe();
         *request.method_mut() = method;
-        let answer = self.client.request(request);
+        let answer = self.pool.send(request);
         let answer = match is_read {
             true => tokio::time::timeout(LONGEST_READ, answer).await.map_err(|_| timed_out())?,
             false => answer.await,
         };
-        let mut response = answer.map_err(|error| explain(&error))?.map(Body::new);
+        let mut response = answer.map_err(|error| explain(&error))?;
         keep_to_ourselves(response.headers_mut());
         Ok(response)
     }
@@ -130,10 +123,14 @@ fn keep_to_ourselves(headers: &mut HeaderMap) {
     }
 }
 
-fn explain(error: &legacy::Error) -> Failure {
+fn explain(failure: &SendError) -> Failure {
+    let error: &(dyn Error + 'static) = match failure {
+        SendError::Connect(error) => error.as_ref(),
+        SendError::BrokenOff(error) => error,
+    };
     // An I/O error hides the one that it wraps from `source`.
     let causes = || {
-        successors(Some(error as &(dyn Error + 'static)), |&cause| match cause.downcast_ref::<io::Error>() {
+        successors(Some(error), |&cause| match cause.downcast_ref::<io::Error>() {
             Some(io) => io.get_ref().map(|inner| inner as _),
             None => cause.source(),
         })
@@ -150,7 +147,7 @@ fn explain(error: &legacy::Error) -> Failure {
         Some(rustls::Error::InvalidCertificate(_)) => {
             (BAD_CERTIFICATE, "the gateway does not trust lakeFS's certificate")
         }
-        _ if error.is_connect() => (UNREACHABLE, "the gateway cannot reach lakeFS"),
+        _ if matches!(failure, SendError::Connect(_)) => (UNREACHABLE, "the gateway cannot reach lakeFS"),
         _ => (UNREACHABLE, "lakeFS broke off before it answered, so a change may or may not have been made"),
     };
     Failure::new(StatusCode::BAD_GATEWAY, code, format!("{what}: {cause}"))

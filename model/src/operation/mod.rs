@@ -16,6 +16,7 @@ use crate::{RepositoryName, words::excerpt};
 
 /// S3 deletes at most this many keys at once.
 const MAX_VALUES: usize = 1000;
+const USUAL_RESOURCE_BYTES: usize = 128;
 const REST_PREFIX: &str = "/api/v1";
 /// Ends the name of what an S3 listing becomes when it lists a repository's branches.
 const BRANCH_LISTING: &str = ":branches";
@@ -303,14 +304,19 @@ fn check_values(name: &str, values: &[String]) -> Result<(), &'static str> {
 
 /// One resource for each value of a batch. The error is a parameter that has no value.
 fn fill(template: &'static str, parameters: &Parameters) -> Result<Vec<String>, &'static str> {
-    let mut resources = vec![String::new()];
+    let mut resources = vec![String::with_capacity(USUAL_RESOURCE_BYTES)];
     for (index, piece) in template.split(['{', '}']).enumerate() {
-        if index % 2 == 0 {
+        let is_placeholder = index % 2 == 1;
+        if !is_placeholder {
             resources.iter_mut().for_each(|resource| resource.push_str(piece));
-        } else {
-            let values = parameters.get(piece).ok_or(piece)?;
-            resources =
-                resources.iter().flat_map(|start| values.iter().map(move |value| format!("{start}{value}"))).collect();
+            continue;
+        }
+        match parameters.get(piece).ok_or(piece)?.as_slice() {
+            [value] => resources.iter_mut().for_each(|resource| resource.push_str(value)),
+            values => {
+                let with_each = |start| values.iter().map(move |value| format!("{start}{value}"));
+                resources = resources.iter().flat_map(with_each).collect();
+            }
         }
     }
     Ok(resources)
