@@ -1,7 +1,7 @@
 # Each target first installs what it needs and this machine lacks.
 
 .DEFAULT_GOAL := help
-.PHONY: help setup run demo build dist bench lint test test-sqlite test-postgres test-clients test-releases test-browser freeze-release setup-lint setup-test setup-bench
+.PHONY: help setup run dev demo build dist bench lint test test-sqlite test-postgres test-clients test-releases test-browser freeze-release setup-dev setup-lint setup-test setup-bench
 .NOTPARALLEL:
 
 # Fail rather than build a binary with only the plain console.
@@ -15,11 +15,14 @@ help: ## List these targets
 setup: ## Install what a build needs: a C compiler, Rust and its WebAssembly target
 	@scripts/setup.sh build
 
-setup-lint setup-test setup-bench: setup-%:
+setup-dev setup-lint setup-test setup-bench: setup-%:
 	@scripts/setup.sh $*
 
 run: setup ## Build and serve; ARGS="..." goes to `weir serve`
 	cargo run --locked --bin weir -- serve $(ARGS)
+
+dev: setup-dev ## Serve a store in target/dev, and rebuild and restart on each change; ARGS="--demo" serves the sample
+	@scripts/dev.sh $(or $(ARGS),--data-dir "$(TARGET_DIR)/dev")
 
 demo: override ARGS += --demo
 demo: run ## Serve a throw-away sample organisation

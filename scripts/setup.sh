@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: setup.sh build|bench|lint|test
+# Usage: setup.sh build|dev|bench|lint|test
 # Installs what that job needs and this machine lacks.
 set -euo pipefail
 # shellcheck source=scripts/common.sh
@@ -10,7 +10,7 @@ MIN_NODE=20.19
 MIN_PYTHON=3.11
 
 job=${1:-}
-[[ $job =~ ^(build|bench|lint|test)$ ]] || die "usage: $0 build|bench|lint|test"
+[[ $job =~ ^(build|dev|bench|lint|test)$ ]] || die "usage: $0 build|dev|bench|lint|test"
 
 # Packages are gathered and installed together, so that a user who cannot install them has one command to pass on.
 missing='' packages=()
@@ -94,7 +94,8 @@ has_daemon() { PATH=$PATH:/usr/sbin has "$1"; }
 has_chromium() { [[ -n ${CHROMIUM_BIN:-} ]] || has chromium || has chromium-browser; }
 
 set_up_rust
-[[ $job =~ build|bench ]] || set_up_linters
+[[ $job =~ build|dev|bench ]] || set_up_linters
+[[ $job != dev ]] || has entr || want entr entr
 if [[ $job == bench ]]; then
     has wrk || want wrk wrk
     has sqlite3 || want SQLite sqlite3
@@ -119,8 +120,8 @@ has_rust || die "Weir needs Rust $MIN_RUST or newer, but $(command -v rustc) is 
 has_wasm || { want "a WebAssembly linker" "$(debian_linker)" && install_wanted && has_wasm; } ||
     die "there is still no Rust toolchain for WebAssembly. Run: rustup target add $WASM"
 
-[[ $job =~ build|bench ]] || set_up_node_modules
-[[ $job =~ build|bench ]] || set_up_python .venv end2end/clients/requirements.txt "lakefs-sdk, Schemathesis, Ruff and mypy"
+[[ $job =~ build|dev|bench ]] || set_up_node_modules
+[[ $job =~ build|dev|bench ]] || set_up_python .venv end2end/clients/requirements.txt "lakefs-sdk, Schemathesis, Ruff and mypy"
 if [[ $job == test && -n ${LAKEFS_BIN:-} ]]; then
     # Apart from the rest, since s3fs needs an older botocore.
     set_up_python .venv-lakefs end2end/clients/with_lakefs/requirements.txt "lakeFS's clients and moto"
