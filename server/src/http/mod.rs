@@ -2,6 +2,7 @@
 
 mod access_log;
 mod address;
+mod compression;
 mod connections;
 mod cookie_store;
 mod cross_site;
@@ -59,7 +60,10 @@ fn console(service: Service, site: Site, gateway: Option<GatewaySite>) -> Router
         .with_expiry(Expiry::OnInactivity(time::Duration::seconds(SESSION_LIFETIME_SECONDS)));
     let own_origin = from_fn_with_state(site.public_origin.clone(), cross_site::refuse_changes);
     let is_https = site.is_https();
-    let pages = weir_app::router_with_gateway(service, site, gateway).layer(sessions).layer(own_origin);
+    let pages = weir_app::router_with_gateway(service, site, gateway)
+        .layer(sessions)
+        .layer(own_origin)
+        .layer(compression::of_pages());
     if is_https { pages.layer(map_response(secure_cookies::mark)) } else { pages }
 }
 
