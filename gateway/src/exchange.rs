@@ -3,18 +3,20 @@
 use std::net::IpAddr;
 
 use axum::{
+    Json,
     body::{Body, HttpBody},
-    http::{HeaderName, HeaderValue, header, request::Parts},
-    response::Response,
+    http::{HeaderName, HeaderValue, StatusCode, header, request::Parts},
+    response::{IntoResponse, Response},
 };
 use weir_model::{Name, operation::Call};
-use weir_service::{Actor, Client};
+use weir_service::{Actor, Client, Error};
 
 use crate::{
     Gateway,
     body::{ClientBody, discard},
     failure::{Failure, Result},
     permit::Caller,
+    xml::Element,
 };
 
 /// What the server knows of where a request comes from.
@@ -117,7 +119,7 @@ impl<'a> Exchange<'a> {
             if let Failure::Refused { unmet, .. } = &failure {
                 self.record.lacking = Some(unmet.refusal.action.clone());
             }
-            failure.respond(self.record.door, &self.gateway.settings.console_url)
+            respond(&failure, self.record.door, &self.gateway.settings.console_url)
         });
         if self.record.door != Door::Ui {
             keep_browsers_from_running(&mut response);
@@ -134,6 +136,32 @@ impl<'a> Exchange<'a> {
         }
         (response, self.record)
     }
+}
+
+/// In the shape that lakeFS would answer with.
+fn respond(failure: &Failure, door: Door, console_url: &str) -> Response {
+    let ((status, code), message) = (failure.status_and_code(), failure.in_words(console_url));
+    let mut response = match door {
+        Door::Rest => (status, Json(serde_json::json!({"message": message}))).into_response(),
+        Door::Ui => (status, message + "\n").into_response(),
+        Door::S3 => {
+            let error = Element::with("Error", [Element::text("Code", code), Element::text("Message", message)]);
+            error.respond(if status == StatusCode::UNAUTHORIZED { StatusCode::FORBIDDEN } else { status })
+        }
+    };
+    // The answer to HEAD has no body.
+    if let Some(link) = failure.why(console_url).and_then(|link| HeaderValue::try_from(link).ok()) {
+        response.headers_mut().insert("x-weir-why", link);
+    }
+    if let Failure::Service(error) = failure {
+        if let Error::Throttled { seconds } = **error {
+            response.headers_mut().insert(header::RETRY_AFTER, seconds.into());
+        }
+        if let Some(cause) = std::error::Error::source(&**error) {
+            tracing::error!(%cause, "a request to the gateway failed");
+        }
+    }
+    response
 }
 
 /// An object may be anybody's HTML, and it is served where the cookie counts.

@@ -1,10 +1,6 @@
-//! Why a request goes no further, in the status and shape that lakeFS would answer with.
+//! Why a request goes no further, with the status and words that lakeFS would answer with.
 
-use axum::{
-    Json,
-    http::{HeaderValue, StatusCode, header},
-    response::{IntoResponse, Response},
-};
+use axum::http::StatusCode;
 use weir_model::{
     Name,
     condition::{BRANCH, OPERATION, SOURCE_IP},
@@ -12,8 +8,6 @@ use weir_model::{
     words::excerpt,
 };
 use weir_service::{Error, Refusal, Unmet};
-
-use crate::{Door, s3::xml::Element};
 
 pub(crate) type Result<T, E = Failure> = std::result::Result<T, E>;
 
@@ -75,32 +69,7 @@ impl Failure {
         }
     }
 
-    pub fn respond(&self, door: Door, console_url: &str) -> Response {
-        let ((status, code), message) = (self.status_and_code(), self.in_words(console_url));
-        let mut response = match door {
-            Door::Rest => (status, Json(serde_json::json!({"message": message}))).into_response(),
-            Door::Ui => (status, message + "\n").into_response(),
-            Door::S3 => {
-                let error = Element::with("Error", [Element::text("Code", code), Element::text("Message", message)]);
-                error.respond(if status == StatusCode::UNAUTHORIZED { StatusCode::FORBIDDEN } else { status })
-            }
-        };
-        // The answer to HEAD has no body.
-        if let Some(link) = self.why(console_url).and_then(|link| HeaderValue::try_from(link).ok()) {
-            response.headers_mut().insert("x-weir-why", link);
-        }
-        if let Self::Service(error) = self {
-            if let Error::Throttled { seconds } = **error {
-                response.headers_mut().insert(header::RETRY_AFTER, seconds.into());
-            }
-            if let Some(cause) = std::error::Error::source(&**error) {
-                tracing::error!(%cause, "a request to the gateway failed");
-            }
-        }
-        response
-    }
-
-    fn status_and_code(&self) -> (StatusCode, &'static str) {
+    pub fn status_and_code(&self) -> (StatusCode, &'static str) {
         match self {
             Self::Unauthenticated | Self::Refused { .. } | Self::Forbidden(_) => {
                 (StatusCode::UNAUTHORIZED, "AccessDenied")
@@ -115,7 +84,8 @@ impl Failure {
         }
     }
 
-    fn why(&self, console_url: &str) -> Option<String> {
+    /// The link to Why?, for a refusal.
+    pub fn why(&self, console_url: &str) -> Option<String> {
         let Self::Refused { user, unmet, .. } = self else { return None };
         let mut query = form_urlencoded::Serializer::new(String::new());
         query.extend_pairs([

@@ -15,8 +15,8 @@ use crate::{
         chunked::Decoder,
         delete::Deletion,
         request::{Address, S3Request},
-        sigv4::{EMPTY_HASH, Signer},
     },
+    sigv4::{EMPTY_HASH, Signer},
     storage_address::normalise,
     upstream::Outgoing,
 };

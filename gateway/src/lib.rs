@@ -14,10 +14,12 @@ mod permit;
 mod rest;
 mod s3;
 mod session;
+mod sigv4;
 mod storage_address;
 mod ui;
 mod upload_id;
 mod upstream;
+mod xml;
 
 use std::sync::Arc;
 
@@ -61,7 +63,7 @@ pub struct Gateway {
     service: Service,
     settings: Settings,
     upstream: Upstream,
-    upstream_signer: s3::UpstreamSigner,
+    upstream_signer: sigv4::UpstreamSigner,
     /// Weir's answers to lakeFS's routes about users and signing in.
     user_api: Router,
     rest_routes: rest::Routes,
@@ -82,7 +84,7 @@ impl Gateway {
     ) -> Result<Self, SetUpError> {
         Ok(Self {
             upstream: Upstream::new(&settings, crypto)?,
-            upstream_signer: s3::UpstreamSigner::default(),
+            upstream_signer: sigv4::UpstreamSigner::default(),
             rest_routes: rest::Routes::load().map_err(SetUpError::Catalog)?,
             s3_routes: s3::Routes::load().map_err(SetUpError::Catalog)?,
             service,

@@ -3,11 +3,10 @@
 use std::env;
 
 use anyhow::{Context, Result, bail};
-use clap::CommandFactory;
 use secrecy::{ExposeSecret, SecretString};
 use weir_service::{FirstAdministrator, KeyPair};
 
-use crate::{cli::Cli, text_file};
+use crate::text_file;
 
 pub const LOG: &str = "WEIR_LOG";
 pub const LOG_FORMAT: &str = "WEIR_LOG_FORMAT";
@@ -113,8 +112,8 @@ pub fn first_administrator() -> Result<Option<FirstAdministrator>> {
     }
 }
 
-pub fn warn_of_unknown_variables() {
-    let mut known = variables_of(&Cli::command());
+pub fn warn_of_unknown_variables(command: &clap::Command) {
+    let mut known = variables_of(command);
     known.extend(PLAIN.into_iter().chain(SECRET).map(str::to_owned).chain(SECRET.map(|name| format!("{name}_FILE"))));
     for name in env::vars_os().map(|(name, _)| name.to_string_lossy().into_owned()) {
         if name.starts_with("WEIR_") && !known.contains(&name) {

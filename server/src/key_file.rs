@@ -13,8 +13,8 @@ use weir_service::{SecretKey, rfc_3339, system_time};
 
 use crate::{
     cli,
+    data_folder::{create_private_folder, data_dir},
     environment::{self, SECRET_KEY},
-    store,
 };
 
 pub struct KeyFile {
@@ -28,7 +28,7 @@ impl KeyFile {
 
     /// `None` when the key comes from the environment.
     pub fn in_use(options: &cli::Store) -> Result<Option<Self>> {
-        environment::secret(SECRET_KEY)?.is_none().then(|| Ok(Self { folder: store::data_dir(options)? })).transpose()
+        environment::secret(SECRET_KEY)?.is_none().then(|| Ok(Self { folder: data_dir(options)? })).transpose()
     }
 
     fn current(&self) -> PathBuf {
@@ -47,7 +47,7 @@ impl KeyFile {
                 "the store's secret key is missing: put {} back, or set {SECRET_KEY} to it. Nothing was changed",
                 file.display()
             );
-            store::create_private_folder(&self.folder)?;
+            create_private_folder(&self.folder)?;
             // Never over the key of a process that started at the same time.
             match self.draft(&SecretKey::generate()?)?.persist_noclobber(&file) {
                 Err(refusal) if refusal.error.kind() != ErrorKind::AlreadyExists => {

@@ -5,6 +5,7 @@ mod assets;
 mod background;
 mod cli;
 mod commands;
+mod data_folder;
 mod demo;
 mod environment;
 mod gateway;
@@ -18,6 +19,7 @@ mod text_file;
 
 use std::process::ExitCode;
 
+use clap::CommandFactory;
 use cli::{Admin, Audit, Cli, Command, Migrate, Policy};
 
 /// The system's allocator is slow to free on one thread what another took, as a request does all the time.
@@ -40,7 +42,7 @@ async fn main() -> ExitCode {
 /// Whether the answer, for a command that gives one, is the good one.
 async fn run(command: Command) -> anyhow::Result<bool> {
     logging::start()?;
-    environment::warn_of_unknown_variables();
+    environment::warn_of_unknown_variables(&Cli::command());
     // For reading from other servers. It fails only if there is one already.
     _ = http::crypto_provider().install_default();
     match command {

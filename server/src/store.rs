@@ -1,9 +1,6 @@
 //! Finding the database and the secret key, and opening them.
 
-use std::{
-    fs::{DirBuilder, OpenOptions},
-    path::{Path, PathBuf},
-};
+use std::{fs::OpenOptions, path::Path};
 
 use anyhow::{Context, Result, bail, ensure};
 use secrecy::{ExposeSecret, SecretString};
@@ -12,6 +9,7 @@ use weir_service::{Database, OpenError, SecretKey, Service, Settings};
 
 use crate::{
     cli,
+    data_folder::{create_private_folder, data_dir},
     environment::{self, DATABASE_URL, SECRET_KEY},
     key_file::KeyFile,
 };
@@ -105,11 +103,6 @@ fn database_url(options: &cli::Store) -> Result<Option<SecretString>> {
     })
 }
 
-pub fn data_dir(options: &cli::Store) -> Result<PathBuf> {
-    let usual = || Some(dirs::data_local_dir()?.join("weir"));
-    options.data_dir.clone().or_else(usual).context("this user has no data folder: give one with --data-dir")
-}
-
 pub fn embedded(folder: &Path, key: Option<SecretKey>, if_missing: IfMissing) -> Result<Settings> {
     let file = folder.join(DATABASE_FILE);
     let is_new = !file.try_exists().with_context(|| format!("cannot look into {}", folder.display()))?;
@@ -128,14 +121,4 @@ pub fn embedded(folder: &Path, key: Option<SecretKey>, if_missing: IfMissing) ->
         options.create(true).append(true).open(&file).with_context(|| format!("cannot create {}", file.display()))?;
     }
     Ok(Settings { backup_folder: Some(folder.join(BACKUP_FOLDER)), ..Settings::new(Database::File(file), key) })
-}
-
-pub fn create_private_folder(folder: &Path) -> Result<()> {
-    let mut builder = DirBuilder::new();
-    #[cfg(unix)]
-    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
-    builder
-        .recursive(true)
-        .create(folder)
-        .with_context(|| format!("cannot create the data folder {}", folder.display()))
 }

@@ -27,7 +27,7 @@ pub struct Cache {
 }
 
 impl Cache {
-    pub(super) fn seen_in(&self, repository: &str) -> Scripts {
+    pub(crate) fn seen_in(&self, repository: &str) -> Scripts {
         with_room(&self.seen).get(repository).cloned().unwrap_or_default()
     }
 
@@ -36,7 +36,7 @@ impl Cache {
         with_room(&self.seen).get(call.value("repository")?)?.objection_to(call)
     }
 
-    pub(super) fn forget_default_branch(&self, repository: &str) {
+    pub(crate) fn forget_default_branch(&self, repository: &str) {
         with_room(&self.default_branches).remove(repository);
     }
 }
@@ -51,20 +51,20 @@ fn with_room<K, V>(map: &Mutex<HashMap<K, V>>) -> MutexGuard<'_, HashMap<K, V>> 
 
 #[derive(Default, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
 #[serde(default)]
-pub(super) struct Object {
+pub(crate) struct Object {
     path: String,
     checksum: String,
     physical_address: String,
 }
 
 impl Gateway {
-    pub(super) async fn hook_files(&self, repository: &str, reference: &str) -> Result<BTreeSet<Object>> {
+    pub(crate) async fn hook_files(&self, repository: &str, reference: &str) -> Result<BTreeSet<Object>> {
         let listing = ["repositories", repository, "refs", reference, "objects", "ls"];
         let files = self.list_all::<Object>(&listing, Query::of(&[("prefix", HOOKS_FOLDER)])).await?;
         Ok(files.into_iter().flatten().filter(|file| file.path.starts_with(HOOKS_FOLDER)).collect())
     }
 
-    pub(super) async fn scripts_on(&self, repository: &str, reference: &str) -> Result<Scripts> {
+    pub(crate) async fn scripts_on(&self, repository: &str, reference: &str) -> Result<Scripts> {
         let mut scripts = Scripts::default();
         for file in self.hook_files(repository, reference).await? {
             scripts.add(&self.scripts_in(repository, reference, file).await?);
@@ -94,7 +94,7 @@ impl Gateway {
         Ok(scripts)
     }
 
-    pub(super) async fn scripts_on_default_branch(&self, repository: &str) -> Result<Scripts> {
+    pub(crate) async fn scripts_on_default_branch(&self, repository: &str) -> Result<Scripts> {
         let known = with_room(&self.hooks.default_branches).get(repository).cloned();
         if let Some((_, scripts)) = known.filter(|(since, _)| since.elapsed() < DEFAULT_BRANCH_KEPT) {
             return Ok(scripts);
@@ -109,7 +109,7 @@ impl Gateway {
     }
 
     /// Unlike its checksum, which its writer can choose, this tells one content from another.
-    pub(super) async fn address_of(&self, repository: &str, reference: &str, path: &str) -> Result<Option<String>> {
+    pub(crate) async fn address_of(&self, repository: &str, reference: &str, path: &str) -> Result<Option<String>> {
         let stat = ["repositories", repository, "refs", reference, "objects", "stat"];
         Ok(self.look_up::<Object>(&stat, &Query::of(&[("path", path)])).await?.map(|object| object.physical_address))
     }

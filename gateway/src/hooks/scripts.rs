@@ -12,9 +12,9 @@ pub const UNREADABLE: &str =
 /// What the hooks of one ref name.
 #[derive(Debug, Clone, Default)]
 pub struct Scripts {
-    pub(super) paths: BTreeSet<String>,
+    pub(crate) paths: BTreeSet<String>,
     /// A hook that cannot be read here might be by lakeFS, and could name any file.
-    pub(super) has_unreadable: bool,
+    pub(crate) has_unreadable: bool,
 }
 
 impl Scripts {
@@ -45,7 +45,7 @@ impl Scripts {
         }
     }
 
-    pub(super) fn add(&mut self, other: &Self) {
+    pub(crate) fn add(&mut self, other: &Self) {
         self.paths.extend(other.paths.iter().cloned());
         self.has_unreadable |= other.has_unreadable;
     }

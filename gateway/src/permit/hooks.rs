@@ -1,15 +1,14 @@
-//! Hooks run with the administrator's key, and so do the scripts that their `script_path` names, wherever those lie.
+//! Keeping hooks and their scripts from those who may not give any access.
 
-mod lookups;
-mod scripts;
-
-pub use lookups::Cache;
-pub use scripts::Scripts;
-use scripts::UNREADABLE;
 use serde_json::Value;
 use weir_model::operation::Call;
 
-use crate::{encoding::Query, failure::Result, permit::Caller};
+use super::Caller;
+use crate::{
+    encoding::Query,
+    failure::Result,
+    hooks::{Scripts, UNREADABLE},
+};
 
 const JOINED: &str = "this would bring a hook together with another version of its script";
 const UNDONE: &str = "this would remove or change a hook";

@@ -1,5 +1,7 @@
 //! Deciding. A [`Permit`] is the only way to send a caller's request to lakeFS with its key.
 
+mod hooks;
+
 use std::{
     collections::{HashMap, hash_map::Entry},
     sync::Arc,
@@ -12,6 +14,7 @@ use axum::{
     response::Response,
 };
 use futures_util::{StreamExt, stream};
+pub use hooks::committed;
 use weir_model::{
     Name, catalog,
     directory::User,
@@ -23,7 +26,7 @@ use crate::{
     Gateway,
     failure::{Failure, Result},
     hooks::Scripts,
-    s3,
+    sigv4,
     upstream::Outgoing,
 };
 
@@ -176,7 +179,7 @@ impl Permit<'_> {
         let operation = self.call.operation();
         let response = match operation.api {
             Api::Rest => gateway.upstream.send_with_key(request).await?,
-            Api::S3 => gateway.upstream.send(s3::sign(gateway, request)?).await?,
+            Api::S3 => gateway.upstream.send(sigv4::sign(gateway, request)?).await?,
         };
         let accesses = operation.needs.iter().filter_map(|need| catalog::lakefs().action_named(&need.action));
         let access = accesses.map(|action| action.access).find(|access| *access != catalog::Access::Read);

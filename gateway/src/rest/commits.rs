@@ -13,8 +13,7 @@ use super::{RestRequest, field, not_found, permit, text_at};
 use crate::{
     encoding::Query,
     failure::{Failure, Result},
-    hooks::committed,
-    permit::{Caller, Permit},
+    permit::{Caller, Permit, committed},
 };
 
 const AUTHOR: &str = "weir.user";

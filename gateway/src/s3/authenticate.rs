@@ -8,16 +8,13 @@ use time::{OffsetDateTime, format_description::well_known::Rfc2822};
 use weir_model::{Timestamp, words::excerpt};
 use weir_service::{DAY, Error, MINUTE};
 
-use super::{
-    request::Address,
-    sigv2,
-    sigv4::{self, ALGORITHM, Canonical, DATE_HEADER, EMPTY_HASH, PAYLOAD_HEADER, Signer, UNSIGNED_PAYLOAD},
-};
+use super::{request::Address, sigv2};
 use crate::{
     encoding::{Query, decode, encode_path, single_header},
     exchange::Exchange,
     failure::{Failure, Result},
     permit::Caller,
+    sigv4::{self, ALGORITHM, Canonical, DATE_HEADER, EMPTY_HASH, PAYLOAD_HEADER, Signer, UNSIGNED_PAYLOAD},
 };
 
 const LARGEST_SKEW: i64 = 15 * MINUTE;

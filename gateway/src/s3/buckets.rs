@@ -6,14 +6,12 @@ use axum::{
 };
 use weir_model::operation::{Call, Enforcer};
 
-use super::{
-    request::S3Request,
-    xml::{Element, edited},
-};
+use super::request::S3Request;
 use crate::{
     failure::{Failure, Result},
     permit::{Caller, parameters},
     upstream::Outgoing,
+    xml::{Element, edited},
 };
 
 pub async fn list(caller: &Caller<'_>, mut request: S3Request) -> Result<Response> {

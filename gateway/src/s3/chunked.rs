@@ -6,10 +6,10 @@ use axum::{body::Bytes, http::StatusCode};
 use data_encoding::HEXLOWER;
 use sha2::{Digest, Sha256};
 
-use super::sigv4::{EMPTY_HASH, Signer};
 use crate::{
     body::incomplete,
     failure::{Failure, Result},
+    sigv4::{EMPTY_HASH, Signer},
 };
 
 /// For a chunk's first line, and for all that follows the last chunk.

@@ -6,13 +6,13 @@ use weir_model::{operation::Call, words::excerpt};
 use super::{
     payload::Payload,
     request::{S3Request, split_key},
-    xml::{self, Element, edited, malformed},
 };
 use crate::{
     body::Pieces,
     failure::Result,
     permit::{Caller, parameters},
     upstream::Outgoing,
+    xml::{self, Element, edited, malformed},
 };
 
 const MAX_KEYS: usize = 1000;

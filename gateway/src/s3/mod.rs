@@ -9,8 +9,6 @@ mod multipart;
 mod payload;
 pub(crate) mod request;
 mod sigv2;
-pub(crate) mod sigv4;
-pub(crate) mod xml;
 
 use axum::{
     http::{header, request::Parts},
@@ -19,7 +17,6 @@ use axum::{
 use payload::Payload;
 pub use request::Routes;
 use request::{Address, S3Request, host_of};
-pub use sigv4::{UpstreamSigner, sign};
 
 use crate::{exchange::Exchange, failure::Result};
 

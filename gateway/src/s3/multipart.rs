@@ -6,10 +6,15 @@ use super::{
     authenticate::Proof,
     payload::Payload,
     request::{S3Request, split_key},
-    xml::{self, Element, edited, malformed},
 };
 use crate::{
-    body::Pieces, encoding::encode_path, exchange::Exchange, failure::Result, permit::Permit, upload_id::without_seal,
+    body::Pieces,
+    encoding::encode_path,
+    exchange::Exchange,
+    failure::Result,
+    permit::Permit,
+    upload_id::without_seal,
+    xml::{self, Element, edited, malformed},
 };
 
 /// lakeFS lists an upload without its branch. So a listed id can end an upload, but put nothing into it.

@@ -9,17 +9,13 @@ use axum::{
 use data_encoding::{BASE64, HEXLOWER_PERMISSIVE};
 use weir_model::words::excerpt;
 
-use super::{
-    authenticate::Proof,
-    checksum::Checksum,
-    chunked::Decoder,
-    sigv4::{PAYLOAD_HEADER, UNSIGNED_PAYLOAD},
-};
+use super::{authenticate::Proof, checksum::Checksum, chunked::Decoder};
 use crate::{
     body::{ClientBody, Pieces, incomplete},
     encoding::single_header,
     exchange::Exchange,
     failure::{Failure, Result},
+    sigv4::{PAYLOAD_HEADER, UNSIGNED_PAYLOAD},
     upstream::Outgoing,
 };
 

@@ -6,7 +6,8 @@ use hmac::{Hmac, KeyInit, Mac};
 use secrecy::{ExposeSecret, SecretString};
 use sha1::Sha1;
 
-use super::{request::Address, sigv4::DATE_HEADER};
+use super::request::Address;
+use crate::sigv4::DATE_HEADER;
 
 /// The query keys that it covers, besides those that start with `response-`.
 const SUBRESOURCES: [&str; 15] = [
