@@ -86,5 +86,5 @@ def test_lakefs_over_https_needs_a_certificate_that_is_trusted(tmp_path, is_trus
         if is_trusted:
             assert (reply.status, ann.s3("GET", "/sales/main/new").body) == (200, data)
         else:
-            assert (reply.status, "does not trust lakeFS's certificate" in reply.text) == (502, True)
+            assert (reply.status, reply.code) == (502, "UpstreamCertificate")
             assert upstream.seen == []
