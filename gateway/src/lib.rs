@@ -21,19 +21,14 @@ mod upload_id;
 mod upstream;
 mod xml;
 
-use std::sync::Arc;
-
 use axum::{Router, extract::Request, response::Response};
 pub use body::LONGEST_STALL;
 use exchange::Exchange;
 pub use exchange::{Door, Record, Subject, Visitor};
-use tokio::sync::{Mutex, Semaphore};
+use tokio::sync::Mutex;
 use tokio_rustls::rustls::{self, crypto::CryptoProvider};
 use upstream::Upstream;
 use weir_service::{KeyPair, Service};
-
-/// Each takes a thread, and the others are for single decisions.
-const BATCHES_AT_ONCE: usize = 1;
 
 pub struct Settings {
     /// lakeFS's address, without a path.
@@ -69,7 +64,6 @@ pub struct Gateway {
     rest_routes: rest::Routes,
     s3_routes: s3::Routes,
     hooks: hooks::Cache,
-    batches: Arc<Semaphore>,
     /// Held from checking that a storage namespace is free until its repository exists.
     creating_repository: Mutex<()>,
 }
@@ -91,7 +85,6 @@ impl Gateway {
             settings,
             user_api,
             hooks: hooks::Cache::default(),
-            batches: Arc::new(Semaphore::new(BATCHES_AT_ONCE)),
             creating_repository: Mutex::new(()),
         })
     }

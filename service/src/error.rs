@@ -40,7 +40,7 @@ pub enum Error {
     Conflict(String),
     #[error("too many failed attempts: try again in {}", words::count(usize::try_from(*seconds).unwrap_or(0).div_ceil(60), "minute", "minutes"))]
     Throttled { seconds: i64 },
-    #[error("too many people are signing in at once: try again in a moment")]
+    #[error("too many requests are waiting for their turn: try again in a moment")]
     Busy,
     /// The cause is for the log, not for the caller.
     #[error("{}", storage_fault(.0))]
@@ -64,6 +64,11 @@ impl Error {
 
     pub fn internal(cause: impl fmt::Display) -> Self {
         Self::Internal(cause.to_string().into())
+    }
+
+    /// Nobody is there to read it.
+    pub(crate) fn abandoned() -> Self {
+        Self::Conflict("the caller has left, so the work was ended".to_owned())
     }
 
     pub(crate) fn simplified() -> Self {

@@ -2,11 +2,9 @@
 
 use weir_model::{Name, Timestamp, directory::Registry};
 
-use crate::{DAY, Error, Result, store::Write};
+use crate::{DAY, Error, Result, authorization::Write, limits::MAX_INDEXED_BYTES};
 
 const MAX_TEXT_CHARACTERS: usize = 1000;
-/// PostgreSQL cannot index much more, and both databases must take the same.
-pub(crate) const MAX_INDEXED_BYTES: usize = 2048;
 
 /// A name that something new may have, and that nothing in `registry` has in any case.
 pub(crate) fn free_name<T>(write: &Write, kind: &'static str, text: &str, registry: &Registry<T>) -> Result<Name> {

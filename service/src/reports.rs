@@ -1,14 +1,8 @@
 //! The file formats of exports.
 
 use serde::Deserialize;
-use time::{OffsetDateTime, format_description::well_known::Rfc3339};
-use weir_model::Timestamp;
 
-use crate::{AuditEntry, Error, Result};
-
-pub fn rfc_3339(at: Timestamp) -> String {
-    OffsetDateTime::from_unix_timestamp(at).ok().and_then(|at| at.format(&Rfc3339).ok()).unwrap_or_default()
-}
+use crate::{AuditEntry, Error, Result, rfc_3339};
 
 /// A whole CSV file. The byte-order mark makes spreadsheets read it as UTF-8.
 pub(crate) fn csv_file(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> Result<String> {

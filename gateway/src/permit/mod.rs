@@ -20,7 +20,7 @@ use weir_model::{
     directory::User,
     operation::{Api, Call, Enforcer, Requirement},
 };
-use weir_service::{Actor, Error, Unmet};
+use weir_service::{Actor, Decider, Unmet};
 
 use crate::{
     Gateway,
@@ -29,9 +29,6 @@ use crate::{
     sigv4,
     upstream::Outgoing,
 };
-
-/// A long batch queues again after each of these, so that it takes turns with other callers'.
-const SLICE: usize = 100;
 
 const UNBOUNDED: &str = "hooks, and changes to a repository's inner records, can reach any data";
 
@@ -93,12 +90,7 @@ impl<'a> Caller<'a> {
     }
 
     pub async fn require(&self, call: &Call, requirements: Vec<Requirement>) -> Result<()> {
-        let unmet = if Requirement::are_many(&requirements) {
-            let lists = requirements.into_iter().map(|one| vec![one]).collect();
-            Box::pin(self.first_unmet_of_each(lists)).await?.into_iter().flatten().next()
-        } else {
-            self.actor.decider()?.first_unmet(&requirements)?
-        };
+        let unmet = self.actor.decide(move |decider| decider.first_unmet(&requirements)).await?;
         unmet.map_or(Ok(()), |unmet| Err(self.refuse(call, unmet, None)))
     }
 
@@ -137,17 +129,8 @@ impl<'a> Caller<'a> {
     }
 
     async fn first_unmet_of_each(&self, lists: Vec<Vec<Requirement>>) -> Result<Vec<Option<Unmet>>> {
-        let mut all = Vec::with_capacity(lists.len());
-        for slice in lists.chunks(SLICE) {
-            let turn = self.gateway.batches.clone().acquire_owned().await.map_err(Error::internal)?;
-            let (actor, slice) = (self.actor.clone(), slice.to_vec());
-            let decide = move || -> weir_service::Result<Vec<_>> {
-                let (decider, _turn) = (actor.decider()?, turn);
-                slice.iter().map(|requirements| decider.first_unmet(requirements)).collect()
-            };
-            all.extend(tokio::task::spawn_blocking(decide).await.map_err(Error::internal)??);
-        }
-        Ok(all)
+        let decide = move |decider: &Decider| lists.iter().map(|list| decider.first_unmet(list)).collect();
+        Ok(self.actor.decide(decide).await?)
     }
 }
 

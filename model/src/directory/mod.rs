@@ -12,7 +12,8 @@ mod spelling;
 
 use std::sync::Arc;
 
-pub(crate) use affected::{affected, touched};
+pub(crate) use affected::affected;
+pub use affected::touched;
 pub use entries::{Group, Holder, Mode, Policy, ServiceAccount, User};
 use expiry::{Expiries, Link};
 pub use grants::Grants;
@@ -51,7 +52,7 @@ pub struct Directory {
 }
 
 /// One step of a write. Removing something also removes every link to it.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Change {
     PutUser(Arc<User>),
     RemoveUser(Name),

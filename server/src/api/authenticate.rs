@@ -1,27 +1,15 @@
 //! Finding the caller. No API reads a cookie or sends a Basic challenge, so a browser never lends its user's rights.
 
-use std::net::IpAddr;
+use axum::http::{HeaderMap, header::AUTHORIZATION, request::Parts};
+use weir_service::{Credentials, Error, Provider};
 
-use axum::http::{
-    HeaderMap,
-    header::{AUTHORIZATION, USER_AGENT},
-    request::Parts,
+use super::{
+    Api, Result, Server,
+    extract::{address_of, client, placeholders},
 };
-use weir_service::{Client, Credentials, Error};
-
-use super::{Api, Result, Server, lakefs};
 
 fn credentials(headers: &HeaderMap) -> Option<Credentials> {
     Credentials::parse(headers.get(AUTHORIZATION)?.to_str().ok()?)
-}
-
-pub fn address_of(parts: &Parts) -> Result<IpAddr> {
-    Ok(*parts.extensions.get().ok_or_else(|| Error::internal("the request has no address"))?)
-}
-
-pub fn client(address: IpAddr, headers: &HeaderMap) -> Client {
-    let user_agent = headers.get(USER_AGENT).and_then(|value| value.to_str().ok()).unwrap_or_default();
-    Client { address, user_agent: user_agent.to_owned(), device: None }
 }
 
 /// Adds the caller to the request's extensions.
@@ -30,7 +18,7 @@ pub async fn require_caller(server: &Server, parts: &mut Parts) -> Result<()> {
     let actor = match (api, credentials(&parts.headers)) {
         (Api::Provider, Some(Credentials::Token(token))) => {
             let provider = service.authenticate_provider(&token, address)?;
-            lakefs::refuse_the_absent(&provider, parts, server).await?;
+            refuse_the_absent(&provider, parts, server).await?;
             let actor = provider.actor().clone();
             parts.extensions.insert(provider);
             actor
@@ -45,5 +33,17 @@ pub async fn require_caller(server: &Server, parts: &mut Parts) -> Result<()> {
         _ => return Err(Error::Unauthenticated.into()),
     };
     parts.extensions.insert(actor);
+    Ok(())
+}
+
+/// Runs before every handler, so that no route can name a disabled user or a key that does not work.
+async fn refuse_the_absent(provider: &Provider, parts: &mut Parts, server: &Server) -> Result<()> {
+    for (placeholder, value) in placeholders(parts, server).await? {
+        match placeholder.as_str() {
+            "user" => provider.require_user(&value)?,
+            "key" => provider.require_key(&value)?,
+            _ => {}
+        }
+    }
     Ok(())
 }

@@ -191,7 +191,7 @@ impl PartialEvaluation {
 }
 
 impl Question<'_> {
-    fn decide(&self, decider: &Decider) -> Result<Decision> {
+    fn decide(&self, decider: &Decider) -> weir_service::Result<Decision> {
         for (part, entity, kind) in [("subject", self.subject, "user"), ("resource", self.resource, "arn")] {
             if entity.kind != kind {
                 return Ok(undecided(format!("the {part}'s type must be “{kind}”, not “{}”", excerpt(&entity.kind))));
@@ -214,7 +214,7 @@ impl Question<'_> {
         Ok(decision)
     }
 
-    fn decide_in(&self, context: &Context, decider: &Decider) -> Result<Decision> {
+    fn decide_in(&self, context: &Context, decider: &Decider) -> weir_service::Result<Decision> {
         match decider
             .decide(&self.subject.id, &Request { action: &self.action.name, resource: &self.resource.id, context })
         {
@@ -223,7 +223,7 @@ impl Question<'_> {
                 context: Grounds::Decided(Reason { reason: check.verdict, message: check.sentence }),
             }),
             Err(Error::Invalid { message, .. }) => Ok(undecided(message)),
-            Err(other) => Err(other.into()),
+            Err(other) => Err(other),
         }
     }
 }
@@ -233,24 +233,33 @@ fn undecided(message: String) -> Decision {
 }
 
 async fn evaluate(Caller(actor): Caller, Body(evaluation): Body<Evaluation>) -> Result<Json<Decision>> {
-    let Evaluation { subject, action, resource, context } = &evaluation;
-    Ok(Json(Question { subject, action, resource, context: context.as_ref() }.decide(&actor.decider()?)?))
+    let decide = move |decider: &Decider| {
+        let Evaluation { subject, action, resource, context } = &evaluation;
+        Question { subject, action, resource, context: context.as_ref() }.decide(decider)
+    };
+    Ok(Json(actor.decide(decide).await?))
 }
 
 async fn evaluate_batch(Caller(actor): Caller, Body(batch): Body<Batch>) -> Result<Json<Decisions>> {
-    let (Batch { defaults, evaluations, options }, decider) = (&batch, actor.decider()?);
-    if evaluations.is_empty() {
-        let question = defaults.completed_by(defaults).map_err(Failure::bad_request)?;
-        return Ok(Json(Decisions::One(question.decide(&decider)?)));
-    }
-    if evaluations.len() > MAX_BATCH {
+    if batch.evaluations.len() > MAX_BATCH {
         return Err(Failure::bad_request(format!("a batch can have at most {MAX_BATCH} evaluations")));
+    }
+    Ok(Json(actor.decide(move |decider| decide_batch(&batch, decider)).await?))
+}
+
+fn decide_batch(
+    Batch { defaults, evaluations, options }: &Batch,
+    decider: &Decider,
+) -> weir_service::Result<Decisions> {
+    if evaluations.is_empty() {
+        let question = defaults.completed_by(defaults).map_err(|lack| Error::invalid("evaluation", lack))?;
+        return Ok(Decisions::One(question.decide(decider)?));
     }
     let mut decisions = Vec::new();
     for item in evaluations {
         let evaluation = PartialEvaluation::read(item);
         let decision = match evaluation.as_ref().map_err(String::clone).and_then(|one| one.completed_by(defaults)) {
-            Ok(question) => question.decide(&decider)?,
+            Ok(question) => question.decide(decider)?,
             Err(message) => undecided(message),
         };
         let is_last = match options.evaluations_semantic {
@@ -263,7 +272,7 @@ async fn evaluate_batch(Caller(actor): Caller, Body(batch): Body<Batch>) -> Resu
             break;
         }
     }
-    Ok(Json(Decisions::Several { evaluations: decisions }))
+    Ok(Decisions::Several { evaluations: decisions })
 }
 
 #[derive(Serialize, JsonSchema)]

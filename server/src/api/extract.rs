@@ -1,10 +1,12 @@
 //! What handlers take from a request. Each of these refuses bad input with the cause.
 
+use std::net::IpAddr;
+
 use axum::{
     Json,
     body::Bytes,
     extract::{self, FromRequest, FromRequestParts, RawPathParams, Request},
-    http::{StatusCode, request::Parts},
+    http::{HeaderMap, StatusCode, header::USER_AGENT, request::Parts},
 };
 use percent_encoding::percent_decode_str;
 use serde::de::DeserializeOwned;
@@ -16,7 +18,10 @@ use weir_model::{
 };
 use weir_service::{Actor, Client, Error, Provider, formats::MAX_UPLOAD_BYTES};
 
-use super::{Api, Failure, MAX_BODY_BYTES, Result, Server, authenticate};
+use super::{Api, Failure, Result, Server};
+
+/// Room for the largest policy, and for a full batch of decisions.
+const MAX_BODY_BYTES: usize = 1024 * 1024;
 
 /// Declares an extractor that needs no body.
 macro_rules! from_parts {
@@ -45,7 +50,7 @@ from_parts!(for Api, |_, server| Ok(server.api));
 /// Where the request comes from.
 pub struct Source(pub Client);
 
-from_parts!(for Source, |parts, _| Ok(Self(authenticate::client(authenticate::address_of(parts)?, &parts.headers))));
+from_parts!(for Source, |parts, _| Ok(Self(client(address_of(parts)?, &parts.headers))));
 
 /// Where the client reaches Weir.
 pub struct Origin(pub String);
@@ -157,4 +162,13 @@ pub fn check_cursor(after: &str) -> Result<()> {
         return Err(Failure::bad_request("“after” is not a cursor that this list gave out"));
     }
     Ok(())
+}
+
+pub fn address_of(parts: &Parts) -> Result<IpAddr> {
+    Ok(*parts.extensions.get().ok_or_else(|| Error::internal("the request has no address"))?)
+}
+
+pub fn client(address: IpAddr, headers: &HeaderMap) -> Client {
+    let user_agent = headers.get(USER_AGENT).and_then(|value| value.to_str().ok()).unwrap_or_default();
+    Client { address, user_agent: user_agent.to_owned(), device: None }
 }

@@ -13,6 +13,8 @@ use weir_service::{Error, Refusal};
 
 use super::Api;
 
+pub type Result<T> = std::result::Result<T, Failure>;
+
 #[derive(Debug)]
 pub enum Failure {
     Service(Error),
@@ -87,8 +89,10 @@ pub fn respond(api: Api, failure: &Failure) -> Response {
     };
     if let Failure::Service(error) = failure {
         weir_app::log_cause(error);
-        if let Error::Throttled { seconds } = error {
-            response.headers_mut().insert(header::RETRY_AFTER, (*seconds).into());
+        match error {
+            Error::Throttled { seconds } => _ = response.headers_mut().insert(header::RETRY_AFTER, (*seconds).into()),
+            Error::Busy => _ = response.headers_mut().insert(header::RETRY_AFTER, 1.into()),
+            _ => {}
         }
     }
     response

@@ -2,91 +2,53 @@
 
 mod authenticate;
 mod authzen;
+mod describe;
 mod extract;
 mod failure;
 mod lakefs;
 mod openapi;
-mod own;
 mod reply;
 mod route;
+mod server;
+mod weir;
+
+use std::sync::LazyLock;
 
 use axum::{
-    Router,
+    Json, Router,
     extract::{Request, State},
-    http::{HeaderMap, StatusCode, header::HOST},
+    http::StatusCode,
     middleware::{Next, from_fn_with_state},
     response::Response,
 };
-use failure::Failure;
-use route::Route;
+use failure::{Failure, Result};
+use route::{Route, routes};
+use serde_json::Value;
+use server::{Api, Server};
 use weir_app::{GatewaySite, Site};
-use weir_service::{Service, Via};
+use weir_service::Service;
 
-/// Room for the largest policy, and for a full batch of decisions.
-const MAX_BODY_BYTES: usize = 1024 * 1024;
-
-type Result<T> = std::result::Result<T, Failure>;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Api {
-    /// For a lakeFS server's `auth.api.endpoint`.
-    Provider,
-    /// lakeFS's own public API, for `lakectl` and the SDKs.
-    LakeFs,
-    /// OpenID AuthZEN.
-    Decisions,
-    /// Where an AuthZEN client finds the endpoints.
-    Discovery,
-    Weir,
-}
-
-impl Api {
-    const ALL: [Self; 5] = [Self::Provider, Self::LakeFs, Self::Decisions, Self::Discovery, Self::Weir];
-
-    fn prefix(self) -> &'static str {
-        match self {
-            Self::Provider => "/provider/v1",
-            Self::LakeFs => "/api/v1",
-            Self::Decisions => "/access/v1",
-            Self::Discovery => "/.well-known",
-            Self::Weir => "/weir/v1",
-        }
-    }
-
-    fn routes(self) -> Vec<Route> {
-        match self {
-            Self::Provider => lakefs::provider_routes(),
-            Self::LakeFs => lakefs::public_routes(),
-            Self::Decisions => authzen::routes(),
-            Self::Discovery => authzen::discovery_routes(),
-            Self::Weir => own::routes(),
-        }
-    }
-
-    fn via(self) -> Via {
-        match self {
-            Self::Provider => Via::ProviderApi,
-            Self::LakeFs => Via::LakeFsApi,
-            Self::Decisions | Self::Discovery => Via::DecisionApi,
-            Self::Weir => Via::WeirApi,
+fn routes_of(api: Api) -> Vec<Route> {
+    match api {
+        Api::Provider => lakefs::provider_routes(),
+        Api::LakeFs => lakefs::public_routes(),
+        Api::Decisions => authzen::routes(),
+        Api::Discovery => authzen::discovery_routes(),
+        Api::Weir => {
+            let mut all = routes! { Anyone { GET "/openapi.json" description; } };
+            all.extend(weir::routes());
+            all
         }
     }
 }
 
-/// What a handler knows besides its request.
-#[derive(Clone)]
-struct Server {
-    api: Api,
-    service: Service,
-    site: std::sync::Arc<Site>,
-    gateway: Option<std::sync::Arc<GatewaySite>>,
+fn openapi_document() -> Value {
+    openapi::document(Api::ALL.map(|api| (api, routes_of(api))))
 }
 
-impl Server {
-    /// Where this client reaches Weir, for addresses that it is to follow.
-    fn origin(&self, headers: &HeaderMap) -> String {
-        self.site.origin_for(headers.get(HOST).and_then(|host| host.to_str().ok()).unwrap_or_default())
-    }
+async fn description() -> Json<&'static Value> {
+    static DOCUMENT: LazyLock<Value> = LazyLock::new(openapi_document);
+    Json(&DOCUMENT)
 }
 
 /// Expects the caller's `IpAddr` as an extension of each request.
@@ -114,7 +76,7 @@ fn one_api(server: Server) -> Router {
         router.route(&whole(path), handler.route_layer(from_fn_with_state((server.clone(), is_open), admit)))
     };
     let refuse = |status, message| async move |api: Api| failure::respond(api, &Failure::new(status, message));
-    let routes = server.api.routes().into_iter().fold(Router::new(), add);
+    let routes = routes_of(server.api).into_iter().fold(Router::new(), add);
     let routes = routes
         .method_not_allowed_fallback(refuse(StatusCode::METHOD_NOT_ALLOWED, "this route does not take that method"));
     let unknown = axum::routing::any(refuse(StatusCode::NOT_FOUND, "this API has no such route"));
@@ -151,13 +113,13 @@ mod tests {
     #[test]
     fn the_list_of_routes_is_current() {
         let lines = |api: Api| {
-            api.routes().into_iter().map(move |route| format!("{} {}{}\n", route.method, api.prefix(), route.path))
+            routes_of(api).into_iter().map(move |route| format!("{} {}{}\n", route.method, api.prefix(), route.path))
         };
         assert_checked_in("routes.txt", &Api::ALL.into_iter().flat_map(lines).collect::<String>());
     }
 
     #[test]
     fn the_openapi_document_is_current() {
-        assert_checked_in("openapi.json", &format!("{:#}\n", openapi::document()));
+        assert_checked_in("openapi.json", &format!("{:#}\n", openapi_document()));
     }
 }

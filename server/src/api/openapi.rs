@@ -1,139 +1,20 @@
-//! The OpenAPI document. An operation's parameters, body and answer are read off its handler's signature.
+//! The OpenAPI document.
 
-use std::any::type_name;
-
-use axum::{Json, response::NoContent};
-use schemars::{JsonSchema, SchemaGenerator, generate::SchemaSettings};
+use schemars::{SchemaGenerator, generate::SchemaSettings};
 use serde_json::{Map, Value, json};
 
 use super::{
-    Api, Result, Route,
-    extract::{Body, Caller, Origin, Path, PathHolder, Query, Source, Upload},
+    Api, Route,
+    describe::{Description, Operation},
     failure::ErrorBody,
-    reply::{Created, File},
 };
 
-/// An operation while it is being described.
-pub struct Operation<'a> {
-    schemas: &'a mut SchemaGenerator,
-    parameters: Vec<Value>,
-    body: Option<Value>,
-    responses: Map<String, Value>,
-}
-
-impl Operation<'_> {
-    fn content<T: JsonSchema>(&mut self) -> Value {
-        json!({"application/json": {"schema": self.schemas.subschema_for::<T>()}})
-    }
-
-    fn answers<T: JsonSchema>(&mut self, status: &str, description: &str) {
-        let content = self.content::<T>();
-        self.responses.insert(status.to_owned(), json!({"description": description, "content": content}));
-    }
-}
-
-/// What a handler's argument or result adds to its operation.
-pub trait Documented {
-    fn document(_: &mut Operation) {}
-}
-
-impl Documented for Caller {}
-impl Documented for Origin {}
-impl Documented for Source {}
-impl Documented for PathHolder {}
-impl<const COUNT: usize> Documented for Path<COUNT> {}
-
-impl<T: JsonSchema> Documented for Query<T> {
-    fn document(operation: &mut Operation) {
-        let object = T::json_schema(operation.schemas);
-        let required = object.get("required").and_then(Value::as_array).cloned().unwrap_or_default();
-        for (name, schema) in object.get("properties").and_then(Value::as_object).into_iter().flatten() {
-            let is_required = required.iter().any(|other| other == name);
-            operation.parameters.push(json!({"name": name, "in": "query", "required": is_required, "schema": schema}));
-        }
-    }
-}
-
-impl<T: JsonSchema> Documented for Body<T> {
-    fn document(operation: &mut Operation) {
-        operation.body = Some(json!({"required": true, "content": operation.content::<T>()}));
-    }
-}
-
-impl Documented for Upload {
-    fn document(operation: &mut Operation) {
-        let content = json!({"text/plain": {"schema": {"type": "string"}, "example": "user,groups\nann,Viewers\n"}});
-        operation.body =
-            Some(json!({"required": true, "description": "The file as it is, of any format", "content": content}));
-    }
-}
-
-impl<T: JsonSchema> Documented for Json<T> {
-    fn document(operation: &mut Operation) {
-        operation.answers::<T>("200", "The answer");
-    }
-}
-
-impl<T: JsonSchema> Documented for Created<T> {
-    fn document(operation: &mut Operation) {
-        operation.answers::<T>("201", "Created");
-    }
-}
-
-impl Documented for File {
-    fn document(operation: &mut Operation) {
-        let content = json!({"text/csv": {}, "application/jsonl": {}, "application/json": {}});
-        operation.responses.insert("200".to_owned(), json!({"description": "The file", "content": content}));
-    }
-}
-
-impl Documented for NoContent {
-    fn document(operation: &mut Operation) {
-        operation.responses.insert("204".to_owned(), json!({"description": "Done"}));
-    }
-}
-
-pub trait Signature<Arguments> {
-    fn document(operation: &mut Operation);
-}
-
-macro_rules! signatures {
-    ($(($($argument:ident),*))*) => {$(
-        impl<Handler, Running, Answer, $($argument: Documented),*> Signature<($($argument,)*)> for Handler
-        where
-            Handler: Fn($($argument),*) -> Running,
-            Running: Future<Output = Result<Answer>>,
-            Answer: Documented,
-        {
-            fn document(operation: &mut Operation) {
-                $($argument::document(operation);)*
-                Answer::document(operation);
-            }
-        }
-    )*};
-}
-
-signatures!(()(A)(A, B)(A, B, C)(A, B, C, D));
-
-pub struct Description {
-    summary: &'static str,
-    /// Such as `weir::api::own::users::list`.
-    handler: &'static str,
-    document: fn(&mut Operation),
-}
-
-impl Description {
-    pub fn of<Handler: Signature<Arguments>, Arguments>(_: &Handler, summary: &'static str) -> Self {
-        Self { summary, handler: type_name::<Handler>(), document: Handler::document }
-    }
-}
-
-pub fn document() -> Value {
+pub fn document(apis: impl IntoIterator<Item = (Api, Vec<Route>)>) -> Value {
     let settings =
         SchemaSettings::draft2020_12().with(|settings| settings.definitions_path = "/components/schemas".into());
     let (mut schemas, mut paths) = (settings.into_generator(), std::collections::BTreeMap::<_, Map<_, _>>::new());
-    for api in Api::ALL {
-        for route in api.routes() {
+    for (api, routes) in apis {
+        for route in routes {
             if let Some(operation) = describe(api, &route, &mut schemas) {
                 paths
                     .entry([api.prefix(), route.path].concat())
@@ -145,7 +26,7 @@ pub fn document() -> Value {
     let error = json!({"application/json": {"schema": schemas.subschema_for::<ErrorBody>()}});
     let text = json!({"text/plain": {"schema": {"type": "string"}}});
     let why = "400 bad input, 401 no or wrong credentials, 403 refused, 404 not found, 409 conflict, 413 too large, \
-               429 too many wrong secrets, 503 the database is away";
+               429 too many wrong secrets, 503 too busy or the database is away";
     json!({
         "openapi": "3.1.0",
         "info": {

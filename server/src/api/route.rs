@@ -2,7 +2,7 @@
 
 use axum::routing::MethodRouter;
 
-use super::{Server, openapi::Description};
+use super::{Server, describe::Description};
 
 pub struct Route {
     pub method: &'static str,
@@ -19,7 +19,7 @@ macro_rules! routes {
     (@is_open Anyone) => { true };
     (@is_open SignedIn) => { false };
     (@describe $handler:path) => { None };
-    (@describe $handler:path, $summary:literal) => { Some($crate::api::openapi::Description::of(&$handler, $summary)) };
+    (@describe $handler:path, $summary:literal) => { Some($crate::api::describe::Description::of(&$handler, $summary)) };
     ($($access:ident { $($method:ident $path:literal $handler:path $(, $summary:literal)?;)* })*) => {
         vec![$($($crate::api::route::Route {
             method: stringify!($method),

@@ -80,12 +80,12 @@ pub async fn around(State(around): State<Arc<Surroundings>>, mut request: Reques
     response
 }
 
-/// A client that hangs up cancels its request, which must not stop a write between the database and memory.
+/// A client that hangs up cancels its request, which ends its heavy work, but must not stop a write.
 async fn run_changes_to_their_end(request: Request, next: Next) -> Response {
     if request.method().is_safe() || request.uri().path().starts_with("/access/") {
         return next.run(request).await;
     }
-    tokio::spawn(next.run(request).in_current_span())
+    weir_service::run_to_its_end(next.run(request).in_current_span())
         .await
         .unwrap_or_else(|_| StatusCode::INTERNAL_SERVER_ERROR.into_response())
 }

@@ -6,7 +6,7 @@
 use sea_orm::{EntityTrait, IntoActiveModel, sea_query::Expr};
 
 use crate::{
-    Result, Service,
+    Result,
     secrets::Secrets,
     store::{
         Cursor, Edit, Row, Table, Transaction, head, save_rows,
@@ -49,13 +49,6 @@ pub(super) async fn append(transaction: &Transaction, secrets: &Secrets, mut row
         .await?;
     audit_log::Entity::insert(row.into_active_model()).exec_without_returning(transaction).await?;
     Ok(())
-}
-
-impl Service {
-    /// Checks the log as it is at the start, so it can run beside a server.
-    pub async fn verify_audit_log(&self) -> Result<Verification> {
-        verify(&self.store.begin_reading().await?, &self.store.secrets, None).await
-    }
 }
 
 /// With `successor`, it chains the entries anew under that key as far as they are intact, so a fault stays in sight.

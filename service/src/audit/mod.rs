@@ -1,10 +1,12 @@
 //! The record of a write, appended in the write's own transaction.
 
 pub(crate) mod chain;
+mod commit;
 mod refusals;
 
-use std::{collections::BTreeSet, net::IpAddr, sync::Arc};
+use std::{collections::BTreeSet, sync::Arc};
 
+pub(crate) use commit::{begin, commit, commit_under};
 use serde::Serialize;
 use serde_json::{Value, json};
 use weir_model::{Timestamp, arn::Arn, directory::Change, policy::describe_resource, roles::Grant, words};
@@ -12,26 +14,11 @@ use weir_model::{Timestamp, arn::Arn, directory::Change, policy::describe_resour
 use crate::{
     Result,
     secrets::Secrets,
-    store::{Transaction, tables::audit_log},
+    store::{Author, Transaction, tables::audit_log},
 };
 
 /// Past this, an import does not show on the tab of everyone whom it touched.
 const MOST_CONCERNS: usize = 10_000;
-
-/// Who writes, and from where.
-#[derive(Debug, Clone)]
-pub(crate) struct Author {
-    /// Empty when no user acts, as on the command line.
-    pub name: String,
-    pub via: &'static str,
-    pub address: Option<IpAddr>,
-}
-
-impl Author {
-    pub fn expiry() -> Self {
-        Self { name: String::new(), via: "expiry", address: None }
-    }
-}
 
 #[derive(Debug)]
 pub(crate) struct Entry {
@@ -68,7 +55,7 @@ impl Entry {
     }
 
     /// The caller holds the revision lock.
-    pub async fn append(
+    async fn append(
         self,
         transaction: &Transaction,
         secrets: &Secrets,

@@ -3,11 +3,12 @@
 use serde_json::{Map, Value};
 use weir_model::Name;
 
-use super::{Author, Entry};
+use super::{Entry, begin, commit};
 use crate::{
-    DAY, Error, HOUR, Result, rfc_3339,
-    store::Store,
-    throttle::{network, tally},
+    DAY, Error, HOUR, Result,
+    rate_limit::{network, tally},
+    rfc_3339,
+    store::{Author, Store},
 };
 
 pub(super) const REFUSED: &str = "refused";
@@ -60,6 +61,6 @@ impl Store {
             }
         }
         let entry = if details.is_empty() { entry } else { entry.after(&details) };
-        self.begin(author).await?.save(entry).await
+        commit(begin(self, author).await?, entry).await
     }
 }

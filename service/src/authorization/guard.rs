@@ -1,6 +1,6 @@
 //! No escalation: the caller of a write may give only the access that they hold.
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, sync::Arc};
 
 use weir_model::{
     Name, Statement,
@@ -9,16 +9,18 @@ use weir_model::{
     },
 };
 
+use super::{Actor, Draft, Heavy, View, may_follow, may_see_role, needs};
 use crate::{
-    AccessKey, Actor, Error, Result,
-    actor::View,
-    needs,
-    operations::{may_follow, may_see_role},
-    rehearsal::Draft,
+    AccessKey, Error, Result,
+    store::{Snapshot, Step},
 };
 
+/// A few milliseconds of work. A write that needs more is judged without the revision lock.
+const STEPS_UNDER_THE_LOCK: usize = 50_000;
+
+#[derive(Clone)]
 pub(crate) struct Guard {
-    actor: Box<Actor>,
+    actor: Actor,
     /// The users for whom the write makes or revives a way to sign in, which hands the caller all that they hold.
     opened_accounts: BTreeSet<Name>,
     /// What the roles allow that the write makes, changes or deletes under Weaviate's scope `match`.
@@ -31,7 +33,7 @@ impl Guard {
     /// `None` for a caller who is no user.
     pub fn of(actor: &Actor) -> Option<Self> {
         let (opened_accounts, role_statements, roles) = Default::default();
-        actor.user().map(|_| Self { actor: Box::new(actor.clone()), opened_accounts, role_statements, roles })
+        actor.user().map(|_| Self { actor: actor.clone(), opened_accounts, role_statements, roles })
     }
 
     pub fn note_opened_account(&mut self, user: &Name) {
@@ -46,22 +48,53 @@ impl Guard {
         self.role_statements.extend(statements);
     }
 
-    pub async fn check(self, Draft { before, after, changes }: Draft) -> Result<()> {
-        let actor = self.actor.clone();
-        let check = move |actor: &Actor| {
-            let (caller, budget) = (actor.own_name()?, &mut Budget::default());
-            let verdict = check_change(caller, &before, &after, &changes, budget)
-                .and_then(|()| check_holders(caller, &before, &after, &changes, budget))
-                .and_then(|()| check_statements(caller, &self.role_statements, &before, budget))
-                .and_then(|()| {
-                    self.opened_accounts.iter().try_for_each(|user| check_takeover(caller, user, &before, budget))
-                });
-            verdict.map_err(|refusal| match refusal {
-                Refusal::Lacks(escalation) => Error::Escalation(self.in_words(&escalation)),
-                Refusal::CannotTell(_) => Error::Escalation(refusal.to_string()),
-            })
+    /// `before` is the write's draft without `step`.
+    pub(super) fn note_step(&mut self, step: &Step, before: &Snapshot) {
+        match step {
+            Step::PutKey(key) if opens_more(key, before.key(&key.id).map(Arc::as_ref)) => {
+                self.note_opened_account(&key.user);
+            }
+            Step::PutPassword(user, _) => self.note_opened_account(user),
+            _ => {}
+        }
+    }
+
+    pub(super) fn has_noted_the_same_as(&self, other: &Self) -> bool {
+        (&self.opened_accounts, &self.role_statements) == (&other.opened_accounts, &other.role_statements)
+    }
+
+    /// Those whose access it compares, beside the ones whom the write changes.
+    pub(super) fn people(&self) -> impl Iterator<Item = &Name> {
+        self.actor.user().map(|user| &user.name).into_iter().chain(&self.opened_accounts)
+    }
+
+    /// For the holder of the revision lock, who must not queue behind heavy work. False is no refusal yet.
+    pub(super) async fn passes_at_once(&self, draft: &Draft) -> Result<bool> {
+        let (guard, draft, caller) = (self.clone(), draft.clone(), self.actor.own_name()?.clone());
+        let passes = move || guard.verdict(&caller, &draft, &mut Budget::new(STEPS_UNDER_THE_LOCK)).is_ok();
+        tokio::task::spawn_blocking(passes).await.map_err(Error::internal)
+    }
+
+    /// Never under the revision lock.
+    pub(super) async fn check(&self, draft: &Draft) -> Result<()> {
+        let (guard, draft) = (self.clone(), draft.clone());
+        let check = move |heavy: &Heavy| match guard.verdict(heavy.own_name()?, &draft, &mut heavy.budget()) {
+            Ok(()) => Ok(()),
+            Err(Refusal::Lacks(escalation)) => Err(Error::Escalation(guard.in_words(&escalation))),
+            Err(refusal @ Refusal::CannotTell(_)) => Err(Error::Escalation(refusal.to_string())),
         };
-        actor.off_thread(check).await
+        self.actor.heavy(check).await
+    }
+
+    fn verdict(&self, caller: &Name, draft: &Draft, budget: &mut Budget) -> Result<(), Refusal> {
+        let Draft { before, after, changes } = draft;
+        check_change(caller, before, after, changes, budget)?;
+        check_holders(caller, before, after, changes, budget)?;
+        check_statements(caller, &self.role_statements, before, budget)?;
+        for user in &self.opened_accounts {
+            check_takeover(caller, user, before, budget)?;
+        }
+        Ok(())
     }
 
     /// A refusal quotes statements, and its example can hold a name. The caller learns only what they may read anyway.
@@ -94,7 +127,7 @@ fn may_quote_role(view: &View, id: &Name) -> bool {
 }
 
 /// Whether `key` works at some time at which `before` did not.
-pub(crate) fn opens_more(key: &AccessKey, before: Option<&AccessKey>) -> bool {
+fn opens_more(key: &AccessKey, before: Option<&AccessKey>) -> bool {
     let end = |key: &AccessKey| key.expires_at.unwrap_or(i64::MAX);
     key.active && before.is_none_or(|before| !before.active || end(key) > end(before))
 }

@@ -2,7 +2,8 @@
 
 use weir_model::{Context, Decision, Directory, Name, Request, arn};
 
-use crate::{Refusal, needs::Needs};
+use super::needs::Needs;
+use crate::Refusal;
 
 /// What those who manage an organization's service accounts may do to one.
 const ACCOUNT_ACTIONS: [&str; 7] = [

@@ -7,11 +7,12 @@ use std::{
 
 use weir_model::{
     Directory,
-    analysis::{Budget, Impact, impact},
+    analysis::{Impact, impact},
     directory::Change,
 };
 
-use crate::{Actor, Result, needs};
+use super::{Actor, Heavy, needs};
+use crate::{Result, store::Update};
 
 #[derive(Clone, Default)]
 pub(crate) struct Draft {
@@ -20,8 +21,15 @@ pub(crate) struct Draft {
     pub changes: Vec<Change>,
 }
 
+impl Draft {
+    pub(super) fn of(update: &Update) -> Self {
+        let (before, after) = (update.before().directory.clone(), update.directory.clone());
+        Self { before, after, changes: update.changes().to_vec() }
+    }
+}
+
 #[derive(Clone, Default)]
-pub(crate) struct DraftSlot(Arc<Mutex<Draft>>);
+pub(super) struct DraftSlot(Arc<Mutex<Draft>>);
 
 impl DraftSlot {
     pub fn replace(&self, draft: Draft) -> Draft {
@@ -31,33 +39,38 @@ impl DraftSlot {
 
 /// An [`Actor`] whose write runs with every check of the real one, and is then undone. So a preview cannot drift from
 /// what saving does, and a new operation has one from the start.
-pub struct Rehearsal {
+pub struct Preview {
     actor: Actor,
     draft: DraftSlot,
 }
 
 impl Actor {
-    pub fn rehearse(&self) -> Rehearsal {
+    pub fn preview(&self) -> Preview {
         let (mut actor, draft) = (self.clone(), DraftSlot::default());
-        actor.rehearsal = Some(draft.clone());
-        Rehearsal { actor, draft }
+        actor.preview = Some(draft.clone());
+        Preview { actor, draft }
+    }
+
+    /// Another name for [`Self::preview`].
+    pub fn rehearse(&self) -> Preview {
+        self.preview()
     }
 }
 
-impl Rehearsal {
+impl Preview {
     /// Who would gain and lose what by the last write, as far as the caller may read them.
     pub async fn impact(self) -> Result<Impact> {
         let Draft { before, after, changes } = self.draft.replace(Draft::default());
-        let analyse = move |actor: &Actor| {
+        let analyse = move |actor: &Heavy| {
             let view = actor.read(needs::signed_in())?;
             let is_visible = |user: &weir_model::Name| actor.is(user) || view.allows(needs::read_user(user));
-            Ok(impact(&before, &after, &changes, is_visible, &mut Budget::default()))
+            Ok(impact(&before, &after, &changes, is_visible, &mut actor.budget()))
         };
-        self.actor.off_thread(analyse).await
+        self.actor.heavy(analyse).await
     }
 }
 
-impl Deref for Rehearsal {
+impl Deref for Preview {
     type Target = Actor;
 
     fn deref(&self) -> &Actor {

@@ -9,7 +9,7 @@ use std::{
 use serde::{Deserialize, Serialize};
 use weir_model::{RepositoryName, Request, Timestamp, arn::Arn, catalog::Access, directory::User};
 
-use crate::{AccessKey, Actor, operations::decisions::MAX_TEXT_BYTES};
+use crate::{AccessKey, limits::MAX_TEXT_BYTES, store::Store};
 
 /// Users are spread over this many locks.
 const SHARDS: usize = 16;
@@ -64,12 +64,19 @@ pub(super) struct Counted<What> {
     pub last_at: Timestamp,
 }
 
-impl Actor {
-    /// Counts a request that the gateway allowed.
-    pub fn note_gateway_use(&self, repository: Option<&str>, access: Access) {
-        let (Some(user), activity, now) = (self.user(), &self.store().gateway_activity, self.now()) else { return };
-        let Some(mut shard) = activity.shard_of(user) else { return };
-        let hash = |repository: Option<&str>| activity.hasher.hash_one((self.key_id(), repository, access as u8));
+/// Who made a request, and when.
+pub(crate) struct Requester<'a> {
+    pub store: &'a Store,
+    pub user: &'a Arc<User>,
+    pub key_id: Option<&'a str>,
+    pub now: Timestamp,
+}
+
+impl GatewayActivity {
+    pub fn note_use(&self, by: &Requester, repository: Option<&str>, access: Access) {
+        let Requester { user, key_id, now, .. } = *by;
+        let Some(mut shard) = self.shard_of(user) else { return };
+        let hash = |repository: Option<&str>| self.hasher.hash_one((key_id, repository, access as u8));
         let (mut repository, mut id) = (repository, hash(repository));
         if let Some(OfUser { uses, .. }) = shard.users.get_mut(&user.id) {
             if uses.len() >= USES_OF_A_USER && !uses.contains_key(&id) {
@@ -80,33 +87,22 @@ impl Actor {
             }
         }
         if shard.uses < USES_IN_A_SHARD
-            && let Some(counted) = self.count_first(repository, access, now)
+            && let Some(counted) = by.count_first(repository, access)
         {
             shard.of(user).uses.insert(id, counted);
             shard.uses += 1;
         }
     }
 
-    /// Counts a request that the gateway refused for lack of `request`.
-    pub fn note_gateway_refusal(&self, operation: &str, request: &Request) {
-        self.note_gateway_refusal_in(None, operation, request);
-    }
-
     /// `repository` is where it was made, for a resource that names none.
-    pub fn note_gateway_refusal_in(&self, repository: Option<&str>, operation: &str, request: &Request) {
+    pub fn note_refusal(&self, by: &Requester, repository: Option<&str>, operation: &str, request: &Request) {
+        let Requester { user, key_id, now, .. } = *by;
         let repository = repository_of(request.resource).or(repository);
-        let (Some(user), activity, now) = (self.user(), &self.store().gateway_activity, self.now()) else { return };
         let refused = RefusedRequest::new(operation, request);
-        let id = activity.hasher.hash_one((
-            self.key_id(),
-            repository,
-            operation,
-            request.action,
-            request.resource,
-            &refused.context,
-        ));
-        let Some(mut counted) = self.count_first(repository, refused, now) else { return };
-        let Some(mut shard) = activity.shard_of(user) else { return };
+        let id =
+            self.hasher.hash_one((key_id, repository, operation, request.action, request.resource, &refused.context));
+        let Some(mut counted) = by.count_first(repository, refused) else { return };
+        let Some(mut shard) = self.shard_of(user) else { return };
         let has_room = shard.refusals < REFUSALS_IN_A_SHARD;
         if !has_room && !shard.users.contains_key(&user.id) {
             return;
@@ -126,24 +122,24 @@ impl Actor {
         }
     }
 
-    /// `None` if the caller's key has just been revoked.
-    fn count_first<What>(&self, repository: Option<&str>, what: What, now: Timestamp) -> Option<Counted<What>> {
-        let key = match self.key_id() {
-            Some(id) => Some(self.store().snapshot().key_of(&self.user()?.name, id).ok()?),
-            None => None,
-        };
-        let repository = repository.and_then(|name| RepositoryName::new(name).ok());
-        Some(Counted { key, repository, what, count: 1, first_at: now, last_at: now })
-    }
-}
-
-impl GatewayActivity {
     fn shard_of(&self, user: &User) -> Option<MutexGuard<'_, Shard>> {
         self.shards.get(usize::try_from(user.id.unsigned_abs() % SHARDS as u64).ok()?).map(lock)
     }
 
     pub(super) fn take(&self) -> Vec<OfUser> {
         self.shards.iter().flat_map(|shard| std::mem::take(&mut *lock(shard)).users.into_values()).collect()
+    }
+}
+
+impl Requester<'_> {
+    /// `None` if the caller's key has just been revoked.
+    fn count_first<What>(&self, repository: Option<&str>, what: What) -> Option<Counted<What>> {
+        let key = match self.key_id {
+            Some(id) => Some(self.store.snapshot().key_of(&self.user.name, id).ok()?),
+            None => None,
+        };
+        let repository = repository.and_then(|name| RepositoryName::new(name).ok());
+        Some(Counted { key, repository, what, count: 1, first_at: self.now, last_at: self.now })
     }
 }
 

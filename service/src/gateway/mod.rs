@@ -1,9 +1,7 @@
 //! What the service keeps for the gateway.
 
 pub(crate) mod activity;
-mod learnt_repositories;
 mod saving;
-mod tickets;
 
 pub(crate) use saving::sweep;
 

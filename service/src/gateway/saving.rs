@@ -10,9 +10,9 @@ use sea_orm::{
 use serde_json::json;
 use weir_model::{Timestamp, directory::User};
 
-use super::activity::{Counted, OfUser};
+use super::activity::{Counted, GatewayActivity, OfUser};
 use crate::{
-    DAY, Error, Result, Service,
+    DAY, Error, Result,
     secrets::hash_token,
     store::{
         Pool, ROWS_WRITTEN_AT_ONCE, Transaction,
@@ -20,8 +20,6 @@ use crate::{
     },
 };
 
-/// Saving a great many callers' counts is spread out, so that it does not slow their requests.
-const ROWS_IN_A_SAVE: usize = 2500;
 const USES_KEPT_OF_A_USER: i64 = 2000;
 const REFUSALS_KEPT_OF_A_USER: i64 = 100;
 /// Each runs from a row's last time.
@@ -30,28 +28,19 @@ const REFUSALS_KEPT_FOR: i64 = 30 * DAY;
 /// Shorter than PostgreSQL's wait before it looks for a deadlock, so that this gives way, and never a real change.
 const POSTGRES_LIMITS: &str = "SET LOCAL lock_timeout = '500ms'; SET LOCAL idle_in_transaction_session_timeout = '5s'";
 
-impl Service {
-    /// Saves the next batch of what the gateway has noted. What cannot be saved is kept for the next call.
-    pub async fn save_gateway_activity(&self) -> Result<()> {
-        self.save_gateway_rows(ROWS_IN_A_SAVE).await
-    }
-
-    pub(crate) async fn save_gateway_rows(&self, most_rows: usize) -> Result<()> {
-        let (database, activity) = (&self.store.database, &self.store.gateway_activity);
-        let mut waiting = activity.waiting.lock().await;
-        let saved = save_some(database, &mut waiting, most_rows).await?;
-        if waiting.is_empty() {
-            *waiting = activity.take();
-            save_some(database, &mut waiting, most_rows.saturating_sub(saved)).await?;
-        }
-        Ok(())
+impl GatewayActivity {
+    /// Saves all that has been noted. What cannot be saved is kept for the next call.
+    pub async fn save(&self, database: &Pool) -> Result<()> {
+        let mut waiting = self.waiting.lock().await;
+        save_all(database, &mut waiting).await?;
+        *waiting = self.take();
+        save_all(database, &mut waiting).await
     }
 }
 
-/// In short transactions, between which SQLite lets other writers in. Returns how many rows it took from `waiting`.
-async fn save_some(database: &Pool, waiting: &mut Vec<OfUser>, most_rows: usize) -> Result<usize> {
-    let mut saved = 0;
-    while saved < most_rows && !waiting.is_empty() {
+/// In several transactions, between which SQLite lets other writers in.
+async fn save_all(database: &Pool, waiting: &mut Vec<OfUser>) -> Result<()> {
+    while !waiting.is_empty() {
         let (mut users, mut rows) = (0, 0);
         for noted in waiting.iter() {
             users += 1;
@@ -62,9 +51,8 @@ async fn save_some(database: &Pool, waiting: &mut Vec<OfUser>, most_rows: usize)
         }
         Box::pin(save(database, waiting.get(..users).unwrap_or_default())).await?;
         waiting.drain(..users);
-        saved += rows;
     }
-    Ok(saved)
+    Ok(())
 }
 
 async fn save(database: &Pool, batch: &[OfUser]) -> Result<()> {

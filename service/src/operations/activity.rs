@@ -16,7 +16,7 @@ use weir_model::{Timestamp, arn::Arn, catalog::Access};
 use super::repositories;
 use crate::{
     Actor, Error, RefusedRequest, Result,
-    actor::View,
+    authorization::View,
     gateway::activity::repository_of,
     needs,
     store::tables::{gateway_refusals, gateway_uses},
@@ -109,7 +109,7 @@ impl Actor {
     async fn activity(&self, view: &View<'_>, rows: Condition, breakdown: Breakdown) -> Result<Activity> {
         let uses = latest::<gateway_uses::Entity>(view, rows.clone(), USES_READ).await?;
         let refusals = latest::<gateway_refusals::Entity>(view, rows, REFUSALS_READ).await?;
-        self.off_thread(move |actor| {
+        self.heavy(move |actor| {
             let view = actor.read(needs::signed_in())?;
             let mut activity = Activity { partial: uses.len() == USES_READ, ..Activity::default() };
             activity.add_uses(actor, &view, uses, breakdown)?;

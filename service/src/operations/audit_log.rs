@@ -8,9 +8,9 @@ use sea_orm::{
 use weir_model::{Timestamp, directory::NameKind, paging::MAX_AMOUNT};
 
 use crate::{
-    Actor, AuditEntry, AuditFormat, Error, Result,
-    actor::View,
-    audit::concern,
+    Actor, AuditEntry, AuditFormat, Error, Result, Service, Verification,
+    audit::{chain, concern},
+    authorization::View,
     needs,
     store::tables::audit_log::{Column, Entity},
 };
@@ -113,6 +113,13 @@ impl Actor {
             Ok(Some((opening + &format.lines(entries)?, (actor, rest, String::new()))))
         };
         Ok(stream::try_unfold((self.clone(), Some(query), format.header()?), piece))
+    }
+}
+
+impl Service {
+    /// Checks the log as it is at the start, so it can run beside a server.
+    pub async fn verify_audit_log(&self) -> Result<Verification> {
+        chain::verify(&self.store().begin_reading().await?, &self.store().secrets, None).await
     }
 }
 

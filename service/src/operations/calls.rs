@@ -1,7 +1,7 @@
 //! Deciding a whole lakeFS call: for those who ask, and for the gateway.
 
 use weir_model::{
-    Context, Decision, Directory, Effect, Request, Statement,
+    Context, Decision, Effect, Request, Statement,
     analysis::Verdict,
     operation::{Extent, Requirement, samples_under},
 };
@@ -26,44 +26,24 @@ impl Unmet {
 impl Actor {
     /// One check for each requirement. Another reading of the call shows only if it is denied.
     pub async fn decide_call(&self, user: String, all: Vec<Requirement>, known: Context) -> Result<Vec<Check>> {
-        let are_many = Requirement::are_many(&all);
-        let decide = move |actor: &Self| {
-            let decider = actor.decider()?;
+        self.decide(move |decider| {
             decider.may_ask_about(&user)?;
-            ask_each(&decider.view.directory, &user, &all, &known, |request| decider.decide(&user, request))
-        };
-        if are_many { self.off_thread(decide).await } else { decide(self) }
+            decider.ask_each(&user, &all, &known, |request| decider.decide(&user, request))
+        })
+        .await
     }
 
     /// As [`Self::decide_call`], with the reasons.
     pub async fn explain_call(&self, user: String, all: Vec<Requirement>, known: Context) -> Result<Vec<Why>> {
-        self.off_thread(move |actor| {
-            let view = actor.read(if actor.is(&user) { needs::signed_in() } else { needs::read_user(&user) })?;
-            ask_each(&view.directory, &user, &all, &known, |request| actor.explain(&user, request))
+        self.heavy(move |heavy| {
+            let decider = heavy.decider()?;
+            if !heavy.is(&user) {
+                decider.view.require(&needs::read_user(&user))?;
+            }
+            decider.ask_each(&user, &all, &known, |request| heavy.explain(&user, request))
         })
         .await
     }
-}
-
-/// Gives `ask` the request on which each requirement stands or falls.
-fn ask_each<T>(
-    directory: &Directory,
-    user: &str,
-    all: &[Requirement],
-    known: &Context,
-    ask: impl Fn(&Request) -> Result<T>,
-) -> Result<Vec<T>> {
-    let mut answers = Vec::new();
-    for requirement @ Requirement { action, resource, extent, .. } in all {
-        let context = &requirement.context(known);
-        check_request(&Request { action, resource, context })?;
-        match first_refused(directory, user, requirement, context) {
-            Some((resource, _)) => answers.push(ask(&Request { action, resource: &resource, context })?),
-            None if *extent == Extent::Possible => {}
-            None => answers.push(ask(&Request { action, resource, context })?),
-        }
-    }
-    Ok(answers)
 }
 
 impl Decider<'_> {
@@ -73,7 +53,7 @@ impl Decider<'_> {
         for requirement @ Requirement { operation, action, resource, .. } in all {
             let context = requirement.context(self.view.context());
             check_request(&Request { action, resource, context: &context })?;
-            if let Some((resource, verdict)) = first_refused(&self.view.directory, user, requirement, &context) {
+            if let Some((resource, verdict)) = self.first_refused(user, requirement, &context)? {
                 let refusal = Refusal { action: (*action).to_owned(), resource, denied: verdict == Verdict::Denied };
                 return Ok(Some(Unmet { operation, refusal, context }));
             }
@@ -93,22 +73,54 @@ impl Decider<'_> {
     fn own_statements(&self) -> impl Iterator<Item = &Statement> {
         self.view.caller().into_iter().flat_map(|user| self.view.directory.statements_of(user))
     }
-}
 
-/// The resource on which `requirement` fails, if it does.
-fn first_refused(
-    directory: &Directory,
-    user: &str,
-    Requirement { action, resource, extent, .. }: &Requirement,
-    context: &Context,
-) -> Option<(String, Verdict)> {
-    let refused = |resource: &str| match directory.decide(user, &Request { action, resource, context }) {
-        Decision::Allowed(_) => None,
-        Decision::NotGranted if *extent == Extent::Possible => None,
-        decision => Some((resource.to_owned(), Verdict::of(&decision, directory, user))),
-    };
-    refused(resource).or_else(|| {
-        let name = &directory.user(user).filter(|_| *extent == Extent::Prefix)?.name;
-        samples_under(name, directory.statements_of(user), action, resource).iter().find_map(|sample| refused(sample))
-    })
+    /// Gives `ask` the request on which each requirement stands or falls.
+    fn ask_each<T>(
+        &self,
+        user: &str,
+        all: &[Requirement],
+        known: &Context,
+        ask: impl Fn(&Request) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let mut answers = Vec::new();
+        for requirement @ Requirement { action, resource, extent, .. } in all {
+            let context = &requirement.context(known);
+            check_request(&Request { action, resource, context })?;
+            match self.first_refused(user, requirement, context)? {
+                Some((resource, _)) => answers.push(ask(&Request { action, resource: &resource, context })?),
+                None if *extent == Extent::Possible => {}
+                None => answers.push(ask(&Request { action, resource, context })?),
+            }
+        }
+        Ok(answers)
+    }
+
+    /// The resource on which `requirement` fails, if it does.
+    fn first_refused(
+        &self,
+        user: &str,
+        Requirement { action, resource, extent, .. }: &Requirement,
+        context: &Context,
+    ) -> Result<Option<(String, Verdict)>> {
+        let directory = &self.view.directory;
+        let refusal_on = |resource: &str| -> Result<_> {
+            self.pay_for(user, resource)?;
+            Ok(match directory.decide(user, &Request { action, resource, context }) {
+                Decision::Allowed(_) => None,
+                Decision::NotGranted if *extent == Extent::Possible => None,
+                decision => Some((resource.to_owned(), Verdict::of(&decision, directory, user))),
+            })
+        };
+        if let Some(refusal) = refusal_on(resource)? {
+            return Ok(Some(refusal));
+        }
+        if let (Extent::Prefix, Some(stored)) = (extent, directory.user(user)) {
+            for sample in samples_under(&stored.name, directory.statements_of(user), action, resource) {
+                if let Some(refusal) = refusal_on(&sample)? {
+                    return Ok(Some(refusal));
+                }
+            }
+        }
+        Ok(None)
+    }
 }

@@ -12,7 +12,7 @@ use weir_model::{
 
 use crate::{
     Actor, DAY, Result,
-    actor::View,
+    authorization::View,
     needs,
     store::tables::{access_keys, users},
 };
@@ -93,7 +93,7 @@ impl Actor {
         let activity = users::Entity::find().select_only().columns([users::Column::Name, users::Column::LastActiveAt]);
         let key_use: Times = key_use.into_tuple().all(view.database()).await?.into_iter().collect();
         let activity: Times = activity.into_tuple().all(view.database()).await?.into_iter().collect();
-        self.off_thread(move |actor| {
+        self.heavy(move |actor| {
             let (view, now) = (actor.read(needs::list_users())?, actor.now());
             let mut found = about_keys(&view, &key_use, now);
             found.push(dormant_users(&view, &activity, now));

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use imbl::OrdMap;
 use weir_model::{
-    Directory, Name, Source, Timestamp,
+    Directory, Name, Timestamp,
     catalog::{self, Holders},
     directory::Change,
     paging::{ListQuery, Page, Sorted},
@@ -15,7 +15,7 @@ use super::{
     service_accounts::parse_organization,
     systems::{parse_resource, require_on},
 };
-use crate::{Actor, Error, Result, actor::View, audit::Entry, input, needs, random_token};
+use crate::{Actor, Error, Result, audit::Entry, authorization::may_see_grant, input, needs, random_token};
 
 #[derive(Debug, Clone, Default)]
 pub struct GrantInput {
@@ -50,7 +50,7 @@ impl Actor {
         let is_wanted = |grant: &&Arc<Grant>| {
             holder.as_ref().is_none_or(|holder| *holder == grant.holder)
                 && filter.role.as_ref().is_none_or(|role| role == grant.role.as_str())
-                && (sees_all_there || may_see(&view, grant))
+                && (sees_all_there || may_see_grant(&view, grant))
         };
         let key = |grant: &Grant| {
             format!("{} {} {}", 9_usize.saturating_sub(grant.scope.lineage().count()), grant.holder, grant.id)
@@ -68,7 +68,7 @@ impl Actor {
         view.directory
             .grants()
             .get(id)
-            .filter(|grant| may_see(&view, grant))
+            .filter(|grant| may_see_grant(&view, grant))
             .cloned()
             .ok_or_else(|| Error::not_found("grant", id))
     }
@@ -76,31 +76,35 @@ impl Actor {
     /// Giving the same role on the same scope again changes only its expiry.
     pub async fn put_grant(&self, input: &GrantInput) -> Result<Arc<Grant>> {
         let (holder, scope) = (self.parse_holder(&input.holder), scope_of(input));
-        let needs = match (&holder, &scope) {
-            (Ok(holder), Ok(scope)) => needs::manage_grant(scope, holder),
-            // Only someone who could have given it somewhere is told what is wrong with the request.
-            _ if self.may_delegate() => needs::signed_in(),
-            _ => needs::manage_grants(),
+        let (holder, scope) = match (holder, scope) {
+            (Ok(holder), Ok(scope)) => (holder, scope),
+            (Err(fault), _) | (_, Err(fault)) => {
+                // Only someone who could have given it somewhere is told what is wrong with the request.
+                self.admit(&if self.may_delegate() { needs::signed_in() } else { needs::manage_grants() }).await?;
+                return Err(fault);
+            }
         };
-        let mut write = self.write(needs).await?;
-        let (holder, scope, directory) = (holder?, scope?, &write.directory);
-        require_on(directory, scope.system)?;
-        let roles = directory.grants().roles();
-        let role = roles.find(&input.role).map_err(|cause| Error::invalid("role", cause))?;
-        roles.check_scope(role, &scope).map_err(|cause| Error::invalid("scope", cause))?;
-        roles.statements(role, &scope).map_err(|cause| Error::invalid("role", cause))?;
-        check_holder(directory, &holder, role, &scope)?;
-        input::expiry(input.expires_at, write.now)?;
+        self.write(needs::manage_grant(&scope, &holder), async |mut write| {
+            let directory = &write.directory;
+            require_on(directory, scope.system)?;
+            let roles = directory.grants().roles();
+            let role = roles.find(&input.role).map_err(|cause| Error::invalid("role", cause))?;
+            roles.check_scope(role, &scope).map_err(|cause| Error::invalid("scope", cause))?;
+            roles.statements(role, &scope).map_err(|cause| Error::invalid("role", cause))?;
+            check_holder(directory, &holder, role, &scope)?;
+            input::expiry(input.expires_at, write.now)?;
 
-        let before = directory.grants().find(&holder, &role.id, &scope).cloned();
-        let grant = match &before {
-            Some(same) if same.expires_at == input.expires_at => return Ok(same.clone()),
-            Some(same) => Arc::new(Grant { expires_at: input.expires_at, ..(**same).clone() }),
-            None => new_grant(holder, role.id.clone(), scope, input.expires_at, write.now)?,
-        };
-        write.apply(Change::PutGrant(grant.clone())).await?;
-        write.commit(entry("grant", &grant.holder).before(&before).after(&grant)).await?;
-        Ok(grant)
+            let before = directory.grants().find(&holder, &role.id, &scope).cloned();
+            let grant = match &before {
+                Some(same) if same.expires_at == input.expires_at => return Ok(same.clone()),
+                Some(same) => Arc::new(Grant { expires_at: input.expires_at, ..(**same).clone() }),
+                None => new_grant(holder.clone(), role.id.clone(), scope.clone(), input.expires_at, write.now)?,
+            };
+            write.apply(Change::PutGrant(grant.clone())).await?;
+            write.commit(entry("grant", &grant.holder).before(&before).after(&grant)).await?;
+            Ok(grant)
+        })
+        .await
     }
 
     /// Taking someone's last role on an organization takes their other grants in it too.
@@ -112,34 +116,38 @@ impl Actor {
             Err(Error::NotFound { .. }) => needs::manage_grants(),
             Err(other) => return Err(other),
         };
-        let mut write = self.write(needs).await?;
-        let grant = write.directory.grants().get(id).cloned().ok_or_else(|| Error::not_found("grant", id))?;
-        write.apply(Change::RemoveGrant(grant.id.clone())).await?;
-        write.commit(entry("revoke", &grant.holder).before(&grant)).await?;
-        Ok(grant)
+        self.write(needs, async |mut write| {
+            let grant = write.directory.grants().get(id).cloned().ok_or_else(|| Error::not_found("grant", id))?;
+            write.apply(Change::RemoveGrant(grant.id.clone())).await?;
+            write.commit(entry("revoke", &grant.holder).before(&grant)).await?;
+            Ok(grant)
+        })
+        .await
     }
 
     /// Takes all that a holder was granted in an organization. Returns whether a group still makes them a member.
     pub async fn remove_from_organization(&self, organization: &str, holder: &str) -> Result<bool> {
         let (organization, holder) = (parse_organization(organization)?, self.parse_holder(holder)?);
-        let mut write = self.write(needs::manage_grant(&organization, &holder)).await?;
-        let grants = write.directory.grants();
-        let held = grants.to_holder(&holder);
-        let held: Vec<_> = held.into_iter().filter(|grant| grant.scope.is_within(&organization)).cloned().collect();
-        if held.is_empty() {
-            return Err(Error::invalid(
-                "holder",
-                format!("{} has no grant of their own in {organization}", holder.words()),
-            ));
-        }
-        for grant in &held {
-            write.apply(Change::RemoveGrant(grant.id.clone())).await?;
-        }
-        let is_member = write.directory.is_member(&holder, &organization);
-        write
-            .commit(entry("leave", &holder).before(&serde_json::json!({ "scope": organization, "grants": held })))
-            .await?;
-        Ok(is_member)
+        self.write(needs::manage_grant(&organization, &holder), async |mut write| {
+            let grants = write.directory.grants();
+            let held = grants.to_holder(&holder);
+            let held: Vec<_> = held.into_iter().filter(|grant| grant.scope.is_within(&organization)).cloned().collect();
+            if held.is_empty() {
+                return Err(Error::invalid(
+                    "holder",
+                    format!("{} has no grant of their own in {organization}", holder.words()),
+                ));
+            }
+            for grant in &held {
+                write.apply(Change::RemoveGrant(grant.id.clone())).await?;
+            }
+            let is_member = write.directory.is_member(&holder, &organization);
+            write
+                .commit(entry("leave", &holder).before(&serde_json::json!({ "scope": organization, "grants": held })))
+                .await?;
+            Ok(is_member)
+        })
+        .await
     }
 
     /// Whether any statement of the caller's names an action that manages some grants.
@@ -213,16 +221,4 @@ pub(crate) fn check_holder(directory: &Directory, holder: &Grantee, role: &Role,
         }
         _ => Ok(()),
     }
-}
-
-/// People see what they hold themselves.
-pub(super) fn may_see(view: &View, grant: &Grant) -> bool {
-    let is_held = |user: &Name| {
-        view.directory
-            .holdings(user)
-            .any(|holding| matches!(holding.source, Source::Grant(held) if held.id == grant.id))
-    };
-    view.allows(needs::list_grants_on(&grant.scope))
-        || view.allows(needs::manage_grant(&grant.scope, &grant.holder))
-        || view.caller().is_some_and(is_held)
 }

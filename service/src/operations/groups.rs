@@ -6,7 +6,7 @@ use weir_model::{
     paging::{ListQuery, Page, Sorted},
 };
 
-use crate::{Actor, Error, Result, actor::View, audit::Entry, input, needs};
+use crate::{Actor, Error, Result, audit::Entry, authorization::View, input, needs};
 
 /// A group as one caller may see it. A part is `None` when they may not.
 #[derive(Debug, Clone)]
@@ -74,60 +74,68 @@ impl Actor {
     }
 
     pub async fn create_group(&self, name: &str, description: &str) -> Result<Arc<Group>> {
-        let mut write = self.write(needs::create_group(name)).await?;
-        let group = Arc::new(Group {
-            name: input::free_name(&write, "group", name, write.directory.groups())?,
-            description: input::line("description", description)?,
-            acl: None,
-            fixed: false,
-            created_at: write.now,
-        });
-        write.apply(Change::PutGroup(group.clone())).await?;
-        write.commit(Entry::new("create", "group", &group.name).after(&group)).await?;
-        Ok(group)
+        self.write(needs::create_group(name), async |mut write| {
+            let group = Arc::new(Group {
+                name: input::free_name(&write, "group", name, write.directory.groups())?,
+                description: input::line("description", description)?,
+                acl: None,
+                fixed: false,
+                created_at: write.now,
+            });
+            write.apply(Change::PutGroup(group.clone())).await?;
+            write.commit(Entry::new("create", "group", &group.name).after(&group)).await?;
+            Ok(group)
+        })
+        .await
     }
 
     pub async fn edit_group(&self, name: &str, description: &str) -> Result<()> {
-        let mut write = self.write(needs::edit_group(name)).await?;
-        let before = write.group(name)?;
-        let after = Arc::new(Group { description: input::line("description", description)?, ..(*before).clone() });
-        write.apply(Change::PutGroup(after.clone())).await?;
-        write.commit(Entry::new("edit", "group", name).before(&before).after(&after)).await
+        self.write(needs::edit_group(name), async |mut write| {
+            let before = write.group(name)?;
+            let after = Arc::new(Group { description: input::line("description", description)?, ..(*before).clone() });
+            write.apply(Change::PutGroup(after.clone())).await?;
+            write.commit(Entry::new("edit", "group", name).before(&before).after(&after)).await
+        })
+        .await
     }
 
     pub async fn delete_group(&self, name: &str) -> Result<()> {
-        let mut write = self.write(needs::delete_group(name)).await?;
-        let group = write.group(name)?;
-        let before = serde_json::json!({
-            "group": group,
-            "grants": Vec::from_iter(write.directory.grants().to_group(name)),
-            "members": Vec::from_iter(write.directory.members_of(name)),
-            "policies": Vec::from_iter(write.directory.policies_of(&Holder::Group(group.name.clone()))),
-        });
-        write.apply(Change::RemoveGroup(group.name.clone())).await?;
-        write.commit(Entry::new("delete", "group", name).before(&before)).await
+        self.write(needs::delete_group(name), async |mut write| {
+            let group = write.group(name)?;
+            let before = serde_json::json!({
+                "group": group,
+                "grants": Vec::from_iter(write.directory.grants().to_group(name)),
+                "members": Vec::from_iter(write.directory.members_of(name)),
+                "policies": Vec::from_iter(write.directory.policies_of(&Holder::Group(group.name.clone()))),
+            });
+            write.apply(Change::RemoveGroup(group.name.clone())).await?;
+            write.commit(Entry::new("delete", "group", name).before(&before)).await
+        })
+        .await
     }
 
     pub async fn set_acl(&self, group: &str, edit: &AclEdit) -> Result<()> {
-        let mut write = self.write(needs::set_acl(group)).await?;
-        let before = write.group(group)?;
-        let acl = edit.applied_to(before.acl.as_ref())?;
-        if acl == before.acl {
-            return Ok(());
-        }
-        if before.fixed {
-            return Err(Error::Conflict(format!(
-                "the level of the built-in group “{group}” cannot be changed: make another group"
-            )));
-        }
-        let current = AclEdit::describe(before.acl.as_ref());
-        if edit.seen.as_ref().is_some_and(|seen| *seen != current) {
-            let to = if self.may(&needs::read_acl(group)) { format!(" to {current}") } else { String::new() };
-            return Err(Error::Conflict(format!("someone else changed this group{to} while you were editing it")));
-        }
-        let entry = Entry::new("set-acl", "group", group).before(&before.acl).after(&acl);
-        write.apply(Change::PutGroup(Arc::new(Group { acl, ..(*before).clone() }))).await?;
-        write.commit(entry).await
+        self.write(needs::set_acl(group), async |mut write| {
+            let before = write.group(group)?;
+            let acl = edit.applied_to(before.acl.as_ref())?;
+            if acl == before.acl {
+                return Ok(());
+            }
+            if before.fixed {
+                return Err(Error::Conflict(format!(
+                    "the level of the built-in group “{group}” cannot be changed: make another group"
+                )));
+            }
+            let current = AclEdit::describe(before.acl.as_ref());
+            if edit.seen.as_ref().is_some_and(|seen| *seen != current) {
+                let to = if self.may(&needs::read_acl(group)) { format!(" to {current}") } else { String::new() };
+                return Err(Error::Conflict(format!("someone else changed this group{to} while you were editing it")));
+            }
+            let entry = Entry::new("set-acl", "group", group).before(&before.acl).after(&acl);
+            write.apply(Change::PutGroup(Arc::new(Group { acl, ..(*before).clone() }))).await?;
+            write.commit(entry).await
+        })
+        .await
     }
 }
 

@@ -12,9 +12,7 @@ use weir_model::{
 
 use super::PolicyInput;
 use crate::{
-    Actor, Error, Result,
-    audit::Author,
-    needs,
+    Actor, Error, Result, needs,
     store::tables::policy_versions::{Column, Entity, Model},
 };
 
@@ -69,17 +67,5 @@ impl Actor {
     pub async fn restore_policy(&self, name: &str, revision: i64, seen: Option<i64>) -> Result<Arc<Policy>> {
         let PolicyVersion { description, statements, .. } = self.policy_version(name, revision).await?;
         self.update_policy(name, &PolicyInput { description, statements }, seen).await
-    }
-}
-
-pub(crate) fn version(policy: &Policy, author: &Author) -> Model {
-    Model {
-        policy_name: policy.name.to_string(),
-        revision: policy.revision,
-        at: policy.updated_at,
-        author: author.name.clone(),
-        via: author.via.to_owned(),
-        description: policy.description.clone(),
-        statements: policy::to_text(&policy.statements),
     }
 }

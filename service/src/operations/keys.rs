@@ -10,10 +10,11 @@ use weir_model::{
 use crate::{
     AccessKey, Actor, Error, Result,
     audit::Entry,
+    authorization::Write,
     input, needs,
     secrets::{KeySecret, Secrets, random_key_secret, random_token},
     store::{
-        Step, Write,
+        Step,
         tables::{access_keys, sessions},
     },
 };
@@ -133,10 +134,12 @@ impl Actor {
 
     /// `request` identifies this request, so that repeating it cannot make a second key.
     pub async fn create_key(&self, user: &str, details: &KeyDetails, request: Option<&str>) -> Result<CreatedKey> {
-        let mut write = self.write(needs::create_key(user)).await?;
-        let created = self.add_generated_key(&mut write, user, details, request).await?;
-        write.commit(Entry::new("create-key", "user", user).after(&created.key)).await?;
-        Ok(created)
+        self.write(needs::create_key(user), async |mut write| {
+            let created = self.add_generated_key(&mut write, user, details, request).await?;
+            write.commit(Entry::new("create-key", "user", user).after(&created.key)).await?;
+            Ok(created)
+        })
+        .await
     }
 
     /// As [`Self::renew_key`], with nothing taken from the old key.
@@ -160,16 +163,22 @@ impl Actor {
         overlap: u32,
         request: Option<&str>,
     ) -> Result<CreatedKey> {
-        let mut write = self.write(needs::change_key(user)).await?;
-        let old = write.key_of(user, id)?;
-        let successor = changes.for_successor_of(&old, write.now);
-        let created = self.add_generated_key(&mut write, user, &successor, request).await?;
-        let end = write.now + i64::from(overlap);
-        let retiring =
-            Arc::new(AccessKey { expires_at: Some(old.expires_at.map_or(end, |own| own.min(end))), ..(*old).clone() });
-        write.apply(Step::PutKey(retiring.clone())).await?;
-        write.commit(Entry::new("rotate-key", "user", user).before(&[old]).after(&[&retiring, &created.key])).await?;
-        Ok(created)
+        self.write(needs::change_key(user), async |mut write| {
+            let old = write.key_of(user, id)?;
+            let successor = changes.for_successor_of(&old, write.now);
+            let created = self.add_generated_key(&mut write, user, &successor, request).await?;
+            let end = write.now + i64::from(overlap);
+            let retiring = Arc::new(AccessKey {
+                expires_at: Some(old.expires_at.map_or(end, |own| own.min(end))),
+                ..(*old).clone()
+            });
+            write.apply(Step::PutKey(retiring.clone())).await?;
+            write
+                .commit(Entry::new("rotate-key", "user", user).before(&[old]).after(&[&retiring, &created.key]))
+                .await?;
+            Ok(created)
+        })
+        .await
     }
 
     pub async fn edit_key(&self, user: &str, id: &str, details: &KeyDetails) -> Result<()> {
@@ -177,38 +186,44 @@ impl Actor {
     }
 
     pub async fn change_key(&self, user: &str, id: &str, changes: &KeyChanges) -> Result<()> {
-        let mut write = self.write(needs::change_key(user)).await?;
-        let before = write.key_of(user, id)?;
-        let KeyDetails { description, expires_at } =
-            changes.applied_to(&before).checked(write.now, before.expires_at)?;
-        if write.usable_key(id, write.now).is_none() {
-            end_sessions_of_key(&write, id).await?;
-        }
-        let after = Arc::new(AccessKey { description, expires_at, ..(*before).clone() });
-        write.apply(Step::PutKey(after.clone())).await?;
-        write.commit(Entry::new("edit-key", "user", user).before(&before).after(&after)).await
+        self.write(needs::change_key(user), async |mut write| {
+            let before = write.key_of(user, id)?;
+            let KeyDetails { description, expires_at } =
+                changes.applied_to(&before).checked(write.now, before.expires_at)?;
+            if write.usable_key(id, write.now).is_none() {
+                end_sessions_of_key(&write, id).await?;
+            }
+            let after = Arc::new(AccessKey { description, expires_at, ..(*before).clone() });
+            write.apply(Step::PutKey(after.clone())).await?;
+            write.commit(Entry::new("edit-key", "user", user).before(&before).after(&after)).await
+        })
+        .await
     }
 
     /// Deactivating also ends the sessions that were opened with the key.
     pub async fn set_key_active(&self, user: &str, id: &str, active: bool) -> Result<()> {
-        let mut write =
-            self.write(if active { needs::activate_key(user) } else { needs::deactivate_key(user) }).await?;
-        let before = write.key_of(user, id)?;
-        if before.active == active {
-            return Ok(());
-        }
-        let after = Arc::new(AccessKey { active, ..(*before).clone() });
-        write.apply(Step::PutKey(after.clone())).await?;
-        end_sessions_of_key(&write, id).await?;
-        let action = if active { "activate-key" } else { "deactivate-key" };
-        write.commit(Entry::new(action, "user", user).before(&before).after(&after)).await
+        let needs = if active { needs::activate_key(user) } else { needs::deactivate_key(user) };
+        self.write(needs, async |mut write| {
+            let before = write.key_of(user, id)?;
+            if before.active == active {
+                return Ok(());
+            }
+            let after = Arc::new(AccessKey { active, ..(*before).clone() });
+            write.apply(Step::PutKey(after.clone())).await?;
+            end_sessions_of_key(&write, id).await?;
+            let action = if active { "activate-key" } else { "deactivate-key" };
+            write.commit(Entry::new(action, "user", user).before(&before).after(&after)).await
+        })
+        .await
     }
 
     pub async fn revoke_key(&self, user: &str, id: &str) -> Result<()> {
-        let mut write = self.write(needs::revoke_key(user)).await?;
-        let key = write.key_of(user, id)?;
-        write.apply(Step::RemoveKey(key.clone())).await?;
-        write.commit(Entry::new("revoke-key", "user", user).before(&key)).await
+        self.write(needs::revoke_key(user), async |mut write| {
+            let key = write.key_of(user, id)?;
+            write.apply(Step::RemoveKey(key.clone())).await?;
+            write.commit(Entry::new("revoke-key", "user", user).before(&key)).await
+        })
+        .await
     }
 
     async fn add_generated_key(

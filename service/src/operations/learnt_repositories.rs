@@ -7,8 +7,9 @@ use weir_model::{RepositoryName, directory::Change};
 
 use crate::{
     Error, Result, Service,
-    audit::{Author, Entry},
-    store::{Snapshot, tables::learnt_repositories, upsert},
+    audit::Entry,
+    authorization::Write,
+    store::{Author, Snapshot, tables::learnt_repositories, upsert},
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,10 +30,11 @@ impl Service {
 
     async fn learn(&self, names: BTreeSet<&RepositoryName>, extent: Extent) -> Result<()> {
         // Mostly nothing has changed, and finding that out takes no lock.
-        if News::find(&self.store.snapshot(), &self.store.database, &names, extent).await?.is_empty() {
+        if News::find(&self.store().snapshot(), &self.store().database, &names, extent).await?.is_empty() {
             return Ok(());
         }
-        let mut write = self.store.begin(Author { name: String::new(), via: "gateway", address: None }).await?;
+        let mut write =
+            Write::without_caller(self.store(), Author { name: String::new(), via: "gateway", address: None }).await?;
         let News { added, gone } = News::find(&write, write.transaction(), &names, extent).await?;
         let Some(first) = added.first().or(gone.first()) else { return Ok(()) };
         for name in &added {

@@ -1,19 +1,18 @@
 //! The operations, one subject a file.
 
 mod access;
-mod account;
 mod activity;
 mod audit_log;
 mod calls;
-mod cookies;
-pub(crate) mod decisions;
+mod decisions;
 mod findings;
+mod gateway_use;
 mod grants;
 mod groups;
-pub(crate) mod history;
+mod history;
 mod keys;
 mod lakefs_policies;
-mod links;
+mod learnt_repositories;
 mod memberships;
 mod policies;
 mod principals;
@@ -26,12 +25,12 @@ pub(crate) mod service_accounts;
 mod set_up;
 mod spelling;
 mod systems;
+mod tickets;
 mod users;
 mod who_can;
 mod why;
 
 pub use access::{Access, Held, HeldSource, Membership};
-pub use account::{Account, Session};
 pub use activity::{Activity, NamedUsage, RecentRefusal, Usage};
 pub use audit_log::{AuditPage, AuditQuery};
 pub use calls::Unmet;
@@ -42,10 +41,9 @@ pub use groups::{AclEdit, GroupSummary};
 pub use history::PolicyVersion;
 pub use keys::{CreatedKey, KeyChanges, KeyDetails, KeyPair, KeyWithUse};
 pub use lakefs_policies::{LakeFsPolicy, PolicySet};
-pub use links::{Link, LinkPurpose};
 pub use policies::{PolicyInput, PolicySummary};
-pub use provider::{NewProviderUser, Provider, ProviderUser, UserFilter};
-pub use provider_tokens::{CONFIGURED_TOKEN, CreatedProviderToken, ProviderTokenWithUse};
+pub use provider::{NewProviderUser, ProviderUser, UserFilter};
+pub use provider_tokens::{CreatedProviderToken, ProviderTokenWithUse};
 pub use repositories::RepositorySummary;
 pub use resources::ResourceSummary;
 pub use roles::{RoleInput, RoleSummary};
@@ -55,13 +53,11 @@ pub use who_can::{Matrix, MatrixRow, Reached, Subject};
 pub use why::Why;
 
 pub(crate) use self::{
-    account::end_sessions_and_links,
     grants::{check_holder, new_grant},
     keys::add_key,
     policies::new_policy,
     provider::{are_alike, password_owner},
-    roles::{check_role_count, may_see_role, well_formed_role},
+    roles::{check_role_count, well_formed_role},
     systems::parse_resource,
     users::new_principal,
-    why::may_follow,
 };

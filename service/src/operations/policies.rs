@@ -9,7 +9,12 @@ use weir_model::{
 };
 
 use super::{GroupSummary, groups};
-use crate::{Actor, Error, Result, actor::View, audit::Entry, input, needs, store::Write};
+use crate::{
+    Actor, Error, Result,
+    audit::Entry,
+    authorization::{View, Write},
+    input, needs,
+};
 
 #[derive(Debug, Clone)]
 pub struct PolicyInput {
@@ -85,70 +90,82 @@ impl Actor {
     }
 
     pub async fn create_policy(&self, name: &str, input: &PolicyInput) -> Result<Arc<Policy>> {
-        let mut write = self.write(needs::create_policy(name)).await?;
-        let policy = new_policy(&write, name, input)?;
-        write.apply(Change::PutPolicy(policy.clone())).await?;
-        write.commit(Entry::new("create", "policy", &policy.name).after(&policy)).await?;
-        Ok(policy)
+        self.write(needs::create_policy(name), async |mut write| {
+            let policy = new_policy(&write, name, input)?;
+            write.apply(Change::PutPolicy(policy.clone())).await?;
+            write.commit(Entry::new("create", "policy", &policy.name).after(&policy)).await?;
+            Ok(policy)
+        })
+        .await
     }
 
     /// With `seen`, the [`Policy::revision`] that the edit started from, it refuses to overwrite someone else's edit.
     pub async fn update_policy(&self, name: &str, input: &PolicyInput, seen: Option<i64>) -> Result<Arc<Policy>> {
-        let mut write = self.write(needs::update_policy(name)).await?;
-        let before = changeable(write.policy(name)?)?;
-        let (description, statements) = input.checked()?;
-        if description == before.description && statements == before.statements {
-            return Ok(before);
-        }
-        if seen.is_some_and(|seen| seen != before.revision) {
-            // The error carries the other edit, which only a reader of the policy may see.
-            self.check(&needs::read_policy(name))?;
-            return Err(Error::StalePolicy(before));
-        }
-        let (revision, updated_at) = (write.next_revision(), write.now);
-        let after = Arc::new(Policy { description, statements, revision, updated_at, ..(*before).clone() });
-        write.apply(Change::PutPolicy(after.clone())).await?;
-        write.commit(Entry::new("edit", "policy", name).before(&before).after(&after)).await?;
-        Ok(after)
+        self.write(needs::update_policy(name), async |mut write| {
+            let before = changeable(write.policy(name)?)?;
+            let (description, statements) = input.checked()?;
+            if description == before.description && statements == before.statements {
+                return Ok(before);
+            }
+            if seen.is_some_and(|seen| seen != before.revision) {
+                // The error carries the other edit, which only a reader of the policy may see.
+                self.check(&needs::read_policy(name))?;
+                return Err(Error::StalePolicy(before));
+            }
+            let (revision, updated_at) = (write.next_revision(), write.now);
+            let after = Arc::new(Policy { description, statements, revision, updated_at, ..(*before).clone() });
+            write.apply(Change::PutPolicy(after.clone())).await?;
+            write.commit(Entry::new("edit", "policy", name).before(&before).after(&after)).await?;
+            Ok(after)
+        })
+        .await
     }
 
     pub async fn delete_policy(&self, name: &str) -> Result<()> {
-        let mut write = self.write(needs::delete_policy(name)).await?;
-        let policy = changeable(write.policy(name)?)?;
-        let before = serde_json::json!({
-            "policy": policy,
-            "groups": Vec::from_iter(write.directory.groups_holding(name)),
-            "users": Vec::from_iter(write.directory.users_holding(name)),
-        });
-        write.apply(Change::RemovePolicy(policy.name.clone())).await?;
-        write.commit(Entry::new("delete", "policy", name).before(&before)).await
+        self.write(needs::delete_policy(name), async |mut write| {
+            let policy = changeable(write.policy(name)?)?;
+            let before = serde_json::json!({
+                "policy": policy,
+                "groups": Vec::from_iter(write.directory.groups_holding(name)),
+                "users": Vec::from_iter(write.directory.users_holding(name)),
+            });
+            write.apply(Change::RemovePolicy(policy.name.clone())).await?;
+            write.commit(Entry::new("delete", "policy", name).before(&before)).await
+        })
+        .await
     }
 
     /// Attaches all of `policies` or none. Returns those that were not attached yet.
     pub async fn attach_policies(&self, holder: &Holder, policies: &[String]) -> Result<Vec<Name>> {
-        let mut write = self.write(needs::attach_policy(holder)).await?;
-        write.require_holder(holder)?;
-        let mut attached = input::existing_names("policy", policies, write.directory.policies())?;
-        attached.retain(|policy| !write.directory.policies_of(holder).contains(policy));
-        for policy in &attached {
-            write.apply(Change::SetAttached { holder: holder.clone(), policy: policy.clone(), present: true }).await?;
-        }
-        if !attached.is_empty() {
-            write.commit(Entry::new("attach-policies", holder.kind(), holder.name()).after(&attached)).await?;
-        }
-        Ok(attached)
+        self.write(needs::attach_policy(holder), async |mut write| {
+            write.require_holder(holder)?;
+            let mut attached = input::existing_names("policy", policies, write.directory.policies())?;
+            attached.retain(|policy| !write.directory.policies_of(holder).contains(policy));
+            for policy in &attached {
+                write
+                    .apply(Change::SetAttached { holder: holder.clone(), policy: policy.clone(), present: true })
+                    .await?;
+            }
+            if !attached.is_empty() {
+                write.commit(Entry::new("attach-policies", holder.kind(), holder.name()).after(&attached)).await?;
+            }
+            Ok(attached)
+        })
+        .await
     }
 
     pub async fn detach_policy(&self, holder: &Holder, policy: &str) -> Result<()> {
-        let mut write = self.write(needs::detach_policy(holder)).await?;
-        write.require_holder(holder)?;
-        let policy = write.policy(policy)?.name.clone();
-        if !write.directory.policies_of(holder).contains(&policy) {
-            return Ok(());
-        }
-        let entry = Entry::new("detach-policy", holder.kind(), holder.name()).before(&[&policy]);
-        write.apply(Change::SetAttached { holder: holder.clone(), policy, present: false }).await?;
-        write.commit(entry).await
+        self.write(needs::detach_policy(holder), async |mut write| {
+            write.require_holder(holder)?;
+            let policy = write.policy(policy)?.name.clone();
+            if !write.directory.policies_of(holder).contains(&policy) {
+                return Ok(());
+            }
+            let entry = Entry::new("detach-policy", holder.kind(), holder.name()).before(&[&policy]);
+            write.apply(Change::SetAttached { holder: holder.clone(), policy, present: false }).await?;
+            write.commit(entry).await
+        })
+        .await
     }
 }
 

@@ -24,24 +24,28 @@ impl Actor {
     }
 
     pub async fn link_principal(&self, user: &str, id: &str) -> Result<()> {
-        let mut write = self.write(needs::link_principal(user)).await?;
-        let (name, id) = (write.user(user)?.name.clone(), input::identifier("principalId", id)?);
-        if write.provider.user_with_principal(&id).is_some() {
-            return Err(Error::Conflict(format!("the {KIND} “{id}” already belongs to a user")));
-        }
-        write.opens_account_of(&name);
-        let entry = Entry::new("link-principal", "user", user).after(&id);
-        write.apply(ProviderStep::SetPrincipal { id, user: name, present: true }).await?;
-        write.commit(entry).await
+        self.write(needs::link_principal(user), async |mut write| {
+            let (name, id) = (write.user(user)?.name.clone(), input::identifier("principalId", id)?);
+            if write.provider.user_with_principal(&id).is_some() {
+                return Err(Error::Conflict(format!("the {KIND} “{id}” already belongs to a user")));
+            }
+            write.opens_account_of(&name);
+            let entry = Entry::new("link-principal", "user", user).after(&id);
+            write.apply(ProviderStep::SetPrincipal { id, user: name, present: true }).await?;
+            write.commit(entry).await
+        })
+        .await
     }
 
     pub async fn unlink_principal(&self, user: &str, id: &str) -> Result<()> {
-        let mut write = self.write(needs::unlink_principal(user)).await?;
-        let name = write.user(user)?.name.clone();
-        if write.provider.user_with_principal(id) != Some(&name) {
-            return Err(Error::not_found(KIND, id));
-        }
-        write.apply(ProviderStep::SetPrincipal { id: id.to_owned(), user: name, present: false }).await?;
-        write.commit(Entry::new("unlink-principal", "user", user).before(&id)).await
+        self.write(needs::unlink_principal(user), async |mut write| {
+            let name = write.user(user)?.name.clone();
+            if write.provider.user_with_principal(id) != Some(&name) {
+                return Err(Error::not_found(KIND, id));
+            }
+            write.apply(ProviderStep::SetPrincipal { id: id.to_owned(), user: name, present: false }).await?;
+            write.commit(Entry::new("unlink-principal", "user", user).before(&id)).await
+        })
+        .await
     }
 }

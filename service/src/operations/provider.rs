@@ -13,18 +13,12 @@ use weir_model::{
 
 use super::{CreatedKey, GroupSummary, KeyDetails, KeyPair, PolicyInput, Profile, keys::add_key, users::add_user};
 use crate::{
-    AccessKey, Actor, Error, Result,
+    AccessKey, Actor, Error, Provider, Result,
     audit::Entry,
     input, needs,
     secrets::hash_token,
     store::{Identity, ProviderStep, Snapshot, Used, tables::claimed_tokens},
 };
-
-/// A lakeFS server that has shown a provider token.
-#[derive(Clone)]
-pub struct Provider {
-    actor: Actor,
-}
 
 #[derive(Debug, Clone)]
 pub struct ProviderUser {
@@ -52,10 +46,6 @@ pub struct UserFilter {
 }
 
 impl Provider {
-    pub(crate) fn new(actor: Actor) -> Self {
-        Self { actor }
-    }
-
     /// For the operations that every caller shares.
     pub fn actor(&self) -> &Actor {
         &self.actor
@@ -104,42 +94,54 @@ impl Provider {
     }
 
     pub async fn create_user(&self, name: &str, new: &NewProviderUser) -> Result<ProviderUser> {
-        let mut write = self.actor.write(needs::create_user(name)).await?;
-        let user = add_user(&mut write, name, &new.profile).await?;
-        let external_id = match new.external_id.as_str() {
-            "" => String::new(),
-            id => input::identifier("external_id", id)?,
-        };
-        if write.provider.user_with_external_id(&external_id).is_some() {
-            return Err(Error::Conflict(format!("the external id “{external_id}” already belongs to a user")));
-        }
-        let sealed_password =
-            new.password.as_ref().map(|password| self.seal(&user, password)).transpose()?.unwrap_or_default();
-        let identity = Arc::new(Identity { source: input::line("source", &new.source)?, external_id, sealed_password });
-        write.apply(ProviderStep::PutIdentity(user.name.clone(), identity.clone())).await?;
-        let created = self.describe(&write, &user)?;
-        let after = serde_json::json!({ "user": user, "identity": identity });
-        write.commit(Entry::new("create", "user", &user.name).after(&after)).await?;
-        Ok(created)
+        self.actor
+            .write(needs::create_user(name), async |mut write| {
+                let user = add_user(&mut write, name, &new.profile).await?;
+                let external_id = match new.external_id.as_str() {
+                    "" => String::new(),
+                    id => input::identifier("external_id", id)?,
+                };
+                if write.provider.user_with_external_id(&external_id).is_some() {
+                    return Err(Error::Conflict(format!("the external id “{external_id}” already belongs to a user")));
+                }
+                let sealed_password =
+                    new.password.as_ref().map(|password| self.seal(&user, password)).transpose()?.unwrap_or_default();
+                let identity =
+                    Arc::new(Identity { source: input::line("source", &new.source)?, external_id, sealed_password });
+                write.apply(ProviderStep::PutIdentity(user.name.clone(), identity.clone())).await?;
+                let created = self.describe(&write, &user)?;
+                let after = serde_json::json!({ "user": user, "identity": identity });
+                write.commit(Entry::new("create", "user", &user.name).after(&after)).await?;
+                Ok(created)
+            })
+            .await
     }
 
     pub async fn set_display_name(&self, name: &str, display_name: &str) -> Result<()> {
-        let mut write = self.actor.write(needs::edit_user(name)).await?;
-        let before = present_user(&write, name)?.clone();
-        let after = Arc::new(User { display_name: input::line("friendly_name", display_name)?, ..(*before).clone() });
-        if after == before {
-            return Ok(());
-        }
-        write.apply(Change::PutUser(after.clone())).await?;
-        write.commit(Entry::new("edit", "user", name).before(&before).after(&after)).await
+        self.actor
+            .write(needs::edit_user(name), async |mut write| {
+                let before = present_user(&write, name)?.clone();
+                let after =
+                    Arc::new(User { display_name: input::line("friendly_name", display_name)?, ..(*before).clone() });
+                if after == before {
+                    return Ok(());
+                }
+                write.apply(Change::PutUser(after.clone())).await?;
+                write.commit(Entry::new("edit", "user", name).before(&before).after(&after)).await
+            })
+            .await
     }
 
     pub async fn set_password(&self, name: &str, password: &SecretString) -> Result<()> {
-        let mut write = self.actor.write(needs::set_password(name)).await?;
-        let user = present_user(&write, name)?.clone();
-        let identity = Identity { sealed_password: self.seal(&user, password)?, ..write.provider.identity_of(name) };
-        write.apply(ProviderStep::PutIdentity(user.name.clone(), Arc::new(identity))).await?;
-        write.commit(Entry::new("set-lakefs-password", "user", name)).await
+        self.actor
+            .write(needs::set_password(name), async |mut write| {
+                let user = present_user(&write, name)?.clone();
+                let identity =
+                    Identity { sealed_password: self.seal(&user, password)?, ..write.provider.identity_of(name) };
+                write.apply(ProviderStep::PutIdentity(user.name.clone(), Arc::new(identity))).await?;
+                write.commit(Entry::new("set-lakefs-password", "user", name)).await
+            })
+            .await
     }
 
     pub fn list_keys(&self, user: &str, query: &ListQuery) -> Result<Page<Arc<AccessKey>>> {
@@ -157,11 +159,15 @@ impl Provider {
     }
 
     pub async fn import_key(&self, user: &str, pair: KeyPair) -> Result<CreatedKey> {
-        let mut write = self.actor.write(needs::create_key(user)).await?;
-        let name = present_user(&write, user)?.name.clone();
-        let created = add_key(&mut write, self.actor.secrets(), name, &KeyDetails::default(), pair).await?;
-        write.commit(Entry::new("create-key", "user", user).after(&created.key)).await?;
-        Ok(created)
+        self.actor
+            .write(needs::create_key(user), async |mut write| {
+                let name = present_user(&write, user)?.name.clone();
+                let created =
+                    add_key(&mut write, self.actor.secrets(), name, &KeyDetails::default(), pair.clone()).await?;
+                write.commit(Entry::new("create-key", "user", user).after(&created.key)).await?;
+                Ok(created)
+            })
+            .await
     }
 
     /// lakeFS's set-up creates the built-in groups again, and stops at any conflict.
@@ -192,14 +198,17 @@ impl Provider {
 
     /// Succeeds once for each id, until it expires.
     pub async fn claim_token(&self, id: &str, expires_at: Timestamp) -> Result<()> {
-        let write = self.actor.write(needs::signed_in()).await?;
-        let id_hash = hash_token(&input::identifier("token_id", id)?);
-        if claimed_tokens::Entity::find_by_id(&id_hash).one(write.transaction()).await?.is_some() {
-            return Err(Error::invalid("token_id", "this token has already been claimed"));
-        }
-        let entry = Entry::new("claim", "lakeFS token", &id_hash);
-        claimed_tokens::Model { id_hash, expires_at }.into_active_model().insert(write.transaction()).await?;
-        write.commit(entry).await
+        self.actor
+            .write(needs::signed_in(), async |write| {
+                let id_hash = hash_token(&input::identifier("token_id", id)?);
+                if claimed_tokens::Entity::find_by_id(&id_hash).one(write.transaction()).await?.is_some() {
+                    return Err(Error::invalid("token_id", "this token has already been claimed"));
+                }
+                let entry = Entry::new("claim", "lakeFS token", &id_hash);
+                claimed_tokens::Model { id_hash, expires_at }.into_active_model().insert(write.transaction()).await?;
+                write.commit(entry).await
+            })
+            .await
     }
 
     fn present_key(&self, snapshot: &Snapshot, id: &str) -> Result<Arc<AccessKey>> {

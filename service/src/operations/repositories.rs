@@ -8,7 +8,7 @@ use weir_model::{
 };
 
 use super::{GroupSummary, groups};
-use crate::{Actor, Error, Result, actor::View, audit::Entry, needs};
+use crate::{Actor, Error, Result, audit::Entry, authorization::View, needs};
 
 #[derive(Debug, Clone)]
 pub struct RepositorySummary {
@@ -50,31 +50,35 @@ impl Actor {
 
     /// Adds all of `names` or none. Returns those that were not known yet.
     pub async fn add_repositories(&self, names: &[String]) -> Result<Vec<RepositoryName>> {
-        let mut write = self.write(needs::manage_repositories()).await?;
-        if names.is_empty() {
-            return Err(Error::invalid("names", "name at least one repository"));
-        }
-        let mut added = Vec::new();
-        for name in names {
-            let name = RepositoryName::new(name).map_err(|cause| Error::invalid("names", cause))?;
-            if !write.directory.known_repositories().contains(&name) {
-                write.apply(Change::SetRepository { name: name.clone(), present: true }).await?;
-                added.push(name);
+        self.write(needs::manage_repositories(), async |mut write| {
+            if names.is_empty() {
+                return Err(Error::invalid("names", "name at least one repository"));
             }
-        }
-        if let Some(first) = added.first() {
-            write.commit(Entry::new("add", "repository", first).after(&added)).await?;
-        }
-        Ok(added)
+            let mut added = Vec::new();
+            for name in names {
+                let name = RepositoryName::new(name).map_err(|cause| Error::invalid("names", cause))?;
+                if !write.directory.known_repositories().contains(&name) {
+                    write.apply(Change::SetRepository { name: name.clone(), present: true }).await?;
+                    added.push(name);
+                }
+            }
+            if let Some(first) = added.first() {
+                write.commit(Entry::new("add", "repository", first).after(&added)).await?;
+            }
+            Ok(added)
+        })
+        .await
     }
 
     /// Scopes and policies that name the repository stay as they are.
     pub async fn forget_repository(&self, name: &str) -> Result<()> {
-        let mut write = self.write(needs::manage_repositories()).await?;
-        let known = write.directory.known_repositories().get(name).cloned();
-        let known = known.ok_or_else(|| Error::not_found("repository", name))?;
-        write.apply(Change::SetRepository { name: known, present: false }).await?;
-        write.commit(Entry::new("forget", "repository", name)).await
+        self.write(needs::manage_repositories(), async |mut write| {
+            let known = write.directory.known_repositories().get(name).cloned();
+            let known = known.ok_or_else(|| Error::not_found("repository", name))?;
+            write.apply(Change::SetRepository { name: known, present: false }).await?;
+            write.commit(Entry::new("forget", "repository", name)).await
+        })
+        .await
     }
 }
 

@@ -13,7 +13,7 @@ use weir_model::{
 };
 
 use super::systems::{parse_resource, require_on, system_named};
-use crate::{Actor, Error, Result, actor::View, audit::Entry, needs};
+use crate::{Actor, Error, Result, audit::Entry, authorization::View, needs};
 
 #[derive(Debug, Clone)]
 pub struct ResourceSummary {
@@ -60,17 +60,20 @@ impl Actor {
 
     async fn set_resource(&self, arn: &str, present: bool) -> Result<Resource> {
         let resource = parse_resource("name", arn);
-        let mut write =
-            self.write(needs::keep_resources_below(resource.as_ref().ok().and_then(Resource::parent).as_ref())).await?;
-        let resource = resource?;
-        require_on(&write.directory, resource.system)?;
-        match (present, write.directory.known_resources().contains(&resource)) {
-            (true, true) => return Ok(resource),
-            (false, false) => return Err(Error::not_found("resource", arn)),
-            _ => write.apply(Change::SetResource { resource: resource.clone(), present }).await?,
-        }
-        write.commit(Entry::new(if present { "create" } else { "forget" }, "resource", arn)).await?;
-        Ok(resource)
+        let needs = needs::keep_resources_below(resource.as_ref().ok().and_then(Resource::parent).as_ref());
+        self.admit(&needs).await?;
+        let resource = &resource?;
+        self.write(needs, async |mut write| {
+            require_on(&write.directory, resource.system)?;
+            match (present, write.directory.known_resources().contains(resource)) {
+                (true, true) => return Ok(resource.clone()),
+                (false, false) => return Err(Error::not_found("resource", arn)),
+                _ => write.apply(Change::SetResource { resource: resource.clone(), present }).await?,
+            }
+            write.commit(Entry::new(if present { "create" } else { "forget" }, "resource", arn)).await?;
+            Ok(resource.clone())
+        })
+        .await
     }
 }
 

@@ -3,7 +3,7 @@
 use std::{collections::BTreeSet, sync::Arc};
 
 use weir_model::{
-    Name, Source,
+    Name,
     catalog::{self, Kind},
     directory::Change,
     paging::{ListQuery, Page},
@@ -14,11 +14,10 @@ use weir_model::{
 use super::systems::{require_on, system_named};
 use crate::{
     Actor, Error, Result,
-    actor::View,
     audit::Entry,
+    authorization::{View, Write, may_see_role},
     input,
     needs::{self, Needs},
-    store::Write,
 };
 
 const MAX_ROLES: usize = 1000;
@@ -71,50 +70,56 @@ impl Actor {
 
     pub async fn create_role(&self, system: &str, name: &str, input: &RoleInput) -> Result<Arc<Role>> {
         let needs = needs::create_role(&format!("{system}:{name}"));
-        let mut write = self.write(needs.clone()).await?;
-        let system = catalog::system(system).ok_or_else(|| {
-            Error::invalid("name", "a role belongs to pachyderm, arraylake or weaviate, as in pachyderm:loader")
-        })?;
-        let id = Role::id_for(system, name).map_err(|cause| Error::invalid("name", cause))?;
-        let id = input::free_name(&write, "role", &id, write.directory.grants().roles())?;
-        let role = checked(&write, id, input)?;
-        self.bound(&mut write, &needs, &[&role])?;
-        put_role(&mut write, &role).await?;
-        write.commit(Entry::new("create", "role", &role.id).after(&role)).await?;
-        Ok(role)
+        self.write(needs.clone(), async |mut write| {
+            let system = catalog::system(system).ok_or_else(|| {
+                Error::invalid("name", "a role belongs to pachyderm, arraylake or weaviate, as in pachyderm:loader")
+            })?;
+            let id = Role::id_for(system, name).map_err(|cause| Error::invalid("name", cause))?;
+            let id = input::free_name(&write, "role", &id, write.directory.grants().roles())?;
+            let role = checked(&write, id, input)?;
+            self.bound(&mut write, &needs, &[&role])?;
+            put_role(&mut write, &role).await?;
+            write.commit(Entry::new("create", "role", &role.id).after(&role)).await?;
+            Ok(role)
+        })
+        .await
     }
 
     /// With `seen`, the [`Role::revision`] that the edit started from, it refuses to overwrite someone else's edit.
     pub async fn update_role(&self, id: &str, input: &RoleInput, seen: Option<i64>) -> Result<Arc<Role>> {
-        let mut write = self.write(needs::update_role(id)).await?;
-        let before = changeable(&write, id)?;
-        let after = checked(&write, before.id.clone(), input)?;
-        if *before == (Role { revision: before.revision, ..(*after).clone() }) {
-            return Ok(before);
-        }
-        if seen.is_some_and(|seen| seen != before.revision) {
-            return Err(Error::Conflict(format!("someone else changed the role “{id}” while you were editing it")));
-        }
-        self.bound(&mut write, &needs::update_role(id), &[&before, &after])?;
-        put_role(&mut write, &after).await?;
-        write.commit(Entry::new("edit", "role", id).before(&before).after(&after)).await?;
-        Ok(after)
+        self.write(needs::update_role(id), async |mut write| {
+            let before = changeable(&write, id)?;
+            let after = checked(&write, before.id.clone(), input)?;
+            if *before == (Role { revision: before.revision, ..(*after).clone() }) {
+                return Ok(before);
+            }
+            if seen.is_some_and(|seen| seen != before.revision) {
+                return Err(Error::Conflict(format!("someone else changed the role “{id}” while you were editing it")));
+            }
+            self.bound(&mut write, &needs::update_role(id), &[&before, &after])?;
+            put_role(&mut write, &after).await?;
+            write.commit(Entry::new("edit", "role", id).before(&before).after(&after)).await?;
+            Ok(after)
+        })
+        .await
     }
 
     /// Its grants go with it.
     pub async fn delete_role(&self, id: &str) -> Result<()> {
-        let mut write = self.write(needs::delete_role(id)).await?;
-        let (role, grants) = (changeable(&write, id)?, write.directory.grants());
-        let including = grants.roles().iter().filter(|other| other.includes.contains(&role.id)).count();
-        if including > 0 {
-            let others = words::count(including, "other role includes", "other roles include");
-            return Err(Error::Conflict(format!("{others} “{id}”: take it out of them first")));
-        }
-        let entry = Entry::new("delete", "role", id)
-            .before(&serde_json::json!({ "role": role, "grants": Vec::from_iter(grants.of_role(id)) }));
-        self.bound(&mut write, &needs::delete_role(id), &[&role])?;
-        write.apply(Change::RemoveRole(role.id.clone())).await?;
-        write.commit(entry).await
+        self.write(needs::delete_role(id), async |mut write| {
+            let (role, grants) = (changeable(&write, id)?, write.directory.grants());
+            let including = grants.roles().iter().filter(|other| other.includes.contains(&role.id)).count();
+            if including > 0 {
+                let others = words::count(including, "other role includes", "other roles include");
+                return Err(Error::Conflict(format!("{others} “{id}”: take it out of them first")));
+            }
+            let entry = Entry::new("delete", "role", id)
+                .before(&serde_json::json!({ "role": role, "grants": Vec::from_iter(grants.of_role(id)) }));
+            self.bound(&mut write, &needs::delete_role(id), &[&role])?;
+            write.apply(Change::RemoveRole(role.id.clone())).await?;
+            write.commit(entry).await
+        })
+        .await
     }
 
     /// Under a system's own role management, `match` holds the caller to roles that they hold, and `all` does not.
@@ -189,20 +194,6 @@ fn changeable(write: &Write, id: &str) -> Result<Arc<Role>> {
         }
         Some(role) => Ok(role.clone()),
     }
-}
-
-/// Owners need to know what they can hand out, so roles are open unless their system has a permission to read them.
-pub(crate) fn may_see_role(view: &View, role: &Role) -> bool {
-    let holds = |user: &Name| {
-        view.directory
-            .holdings(user)
-            .any(|holding| matches!(holding.source, Source::Grant(grant) if grant.role == role.id))
-    };
-    role.built_in
-        || role.system().role_management.is_none()
-        || view.allows(needs::read_role(&role.id))
-        || view.allows(needs::update_role(&role.id))
-        || view.caller().is_some_and(holds)
 }
 
 fn summarize(view: &View, role: &Arc<Role>) -> RoleSummary {

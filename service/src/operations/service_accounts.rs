@@ -24,11 +24,16 @@ impl Actor {
         organization: Option<&str>,
     ) -> Result<Arc<User>> {
         let organization = organization.map(parse_organization).transpose()?;
-        let mut write = self.write(needs::create_service_account(name, organization.as_ref())).await?;
-        organization.iter().try_for_each(|organization| require_on(&write.directory, organization.system))?;
-        let user = add_principal(&mut write, name, profile, Some(ServiceAccount { organization })).await?;
-        write.commit(Entry::new("create", "user", &user.name).after(&user)).await?;
-        Ok(user)
+        self.write(needs::create_service_account(name, organization.as_ref()), async |mut write| {
+            if let Some(organization) = &organization {
+                require_on(&write.directory, organization.system)?;
+            }
+            let account = ServiceAccount { organization: organization.clone() };
+            let user = add_principal(&mut write, name, profile, Some(account)).await?;
+            write.commit(Entry::new("create", "user", &user.name).after(&user)).await?;
+            Ok(user)
+        })
+        .await
     }
 
     pub fn list_service_accounts(&self, organization: &str, query: &ListQuery) -> Result<Page<Arc<User>>> {
@@ -45,16 +50,5 @@ pub(crate) fn parse_organization(arn: &str) -> Result<Resource> {
     match parse_resource("organization", arn)? {
         organization if organization.kind.accounts_managed_by.is_some() => Ok(organization),
         other => Err(Error::invalid("organization", format!("{other} is not an organization"))),
-    }
-}
-
-/// A service account has keys only.
-pub(crate) fn require_person(user: &User) -> Result<()> {
-    match user.service_account {
-        None => Ok(()),
-        Some(_) => Err(Error::Conflict(format!(
-            "“{}” is a service account, which has no password and cannot use the console",
-            user.name
-        ))),
     }
 }

@@ -10,19 +10,13 @@ use weir_model::{
     reach, usual_spelling,
 };
 
-use super::{
-    KeyDetails, KeyPair, Link, Profile,
-    account::replace_password,
-    keys::add_key,
-    links::{add_link, find_link},
-    service_accounts::require_person,
-    users::add_user,
-};
+use super::{KeyDetails, KeyPair, Profile, keys::add_key, users::add_user};
 use crate::{
-    Client, Error, Result, Service, SignIn,
+    Client, Error, Link, Result, Service, SignIn,
     audit::Entry,
-    needs,
-    store::{Step, Write, tables::links},
+    authorization::Write,
+    sign_in::{add_link, find_link, replace_password, require_person},
+    store::{Step, tables::links},
 };
 
 const ADMINISTRATORS_GROUP: &str = "Admins";
@@ -45,13 +39,12 @@ pub struct Recovery {
 impl Service {
     /// Whether the store has no users yet.
     pub fn needs_set_up(&self) -> bool {
-        self.store.snapshot().directory.users().is_empty()
+        self.store().snapshot().directory.users().is_empty()
     }
 
     /// A one-time link that creates the first administrator; `None` once there are users.
     pub async fn create_set_up_link(&self) -> Result<Option<Link>> {
-        let local = self.local();
-        let write = local.write(needs::signed_in()).await?;
+        let write = self.local_write().await?;
         if !write.directory.users().is_empty() {
             return Ok(None);
         }
@@ -61,7 +54,7 @@ impl Service {
     }
 
     pub async fn inspect_set_up_link(&self, token: &SecretString) -> Result<()> {
-        let link = find_link(&self.store.database, token, self.now()).await?;
+        let link = find_link(&self.store().database, token, self.now()).await?;
         if link.user_name.is_none() && self.needs_set_up() { Ok(()) } else { Err(Error::DeadLink) }
     }
 
@@ -73,10 +66,10 @@ impl Service {
         client: &Client,
     ) -> Result<SignIn> {
         self.inspect_set_up_link(token).await?;
-        let hash = self.store.secrets.passwords.hash(password).await?;
-        let mut write = self.store.begin(client.as_author(&usual_spelling(name))).await?;
+        let hash = self.store().secrets.passwords.hash(password).await?;
+        let mut write = Write::without_caller(self.store(), client.as_author(&usual_spelling(name))).await?;
         let user = add_first_administrator(&mut write, name).await?.ok_or(Error::DeadLink)?;
-        let sign_in = replace_password(&mut write, &self.store.secrets, &user.name, hash, client).await?;
+        let sign_in = replace_password(&mut write, &self.store().secrets, &user.name, hash, client).await?;
         write.commit(Entry::new("set-up", "user", &user.name).after(&user)).await?;
         Ok(sign_in)
     }
@@ -86,7 +79,7 @@ impl Service {
         if !self.needs_set_up() {
             return Ok(false);
         }
-        let (FirstAdministrator { name, password, key }, secrets) = (administrator, &self.store.secrets);
+        let (FirstAdministrator { name, password, key }, secrets) = (administrator, &self.store().secrets);
         let hash = match (&password, &key) {
             (Some(password), _) => Some(secrets.passwords.hash(password).await?),
             (None, Some(_)) => None,
@@ -94,8 +87,7 @@ impl Service {
                 return Err(Error::invalid("password", "the first administrator needs a password or an access key"));
             }
         };
-        let local = self.local();
-        let mut write = local.write(needs::signed_in()).await?;
+        let mut write = self.local_write().await?;
         let Some(user) = add_first_administrator(&mut write, &name).await? else { return Ok(false) };
         if let Some(hash) = hash {
             write.apply(Step::PutPassword(user.name.clone(), hash)).await?;
@@ -110,8 +102,7 @@ impl Service {
 
     /// Makes `name` an enabled administrator, whatever stands in the way, and gives a link to set their password.
     pub async fn recover_administrator(&self, name: &str) -> Result<Recovery> {
-        let local = self.local();
-        let mut write = local.write(needs::signed_in()).await?;
+        let mut write = self.local_write().await?;
         let (mut steps, name) = (Vec::new(), &write.directory.spelling(NameKind::User, name).into_owned());
         let user = match write.user(name) {
             Ok(user) => user,

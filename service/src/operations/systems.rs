@@ -19,25 +19,27 @@ impl Actor {
 
     /// While a system is off its roles and grants are kept, and every request about it is refused.
     pub async fn set_system(&self, name: &str, enabled: bool) -> Result<()> {
-        let mut write = self.write(needs::manage_systems()).await?;
-        if name == catalog::lakefs().name {
-            return if enabled { Ok(()) } else { Err(Error::invalid("enabled", "lakeFS is always on")) };
-        }
-        let system = catalog::system(name).ok_or_else(|| Error::not_found("system", name))?;
-        if write.directory.is_on(name) == enabled {
-            return Ok(());
-        }
-        let mut defaults = Vec::new();
-        for default in system.default_grants.iter().filter(|_| !write.directory.has_been_on(name)) {
-            let scope = Resource::parse(&default.scope).map_err(Error::internal)?;
-            defaults.push(new_grant(Grantee::Everyone, default.role.clone(), scope, None, write.now)?);
-        }
-        write.apply(Change::SetSystem { name: &system.name, enabled }).await?;
-        for grant in &defaults {
-            write.apply(Change::PutGrant(grant.clone())).await?;
-        }
-        let after = serde_json::json!({ "enabled": enabled, "new_grants": defaults });
-        write.commit(Entry::new(if enabled { "enable" } else { "disable" }, "system", name).after(&after)).await
+        self.write(needs::manage_systems(), async |mut write| {
+            if name == catalog::lakefs().name {
+                return if enabled { Ok(()) } else { Err(Error::invalid("enabled", "lakeFS is always on")) };
+            }
+            let system = catalog::system(name).ok_or_else(|| Error::not_found("system", name))?;
+            if write.directory.is_on(name) == enabled {
+                return Ok(());
+            }
+            let mut defaults = Vec::new();
+            for default in system.default_grants.iter().filter(|_| !write.directory.has_been_on(name)) {
+                let scope = Resource::parse(&default.scope).map_err(Error::internal)?;
+                defaults.push(new_grant(Grantee::Everyone, default.role.clone(), scope, None, write.now)?);
+            }
+            write.apply(Change::SetSystem { name: &system.name, enabled }).await?;
+            for grant in &defaults {
+                write.apply(Change::PutGrant(grant.clone())).await?;
+            }
+            let after = serde_json::json!({ "enabled": enabled, "new_grants": defaults });
+            write.commit(Entry::new(if enabled { "enable" } else { "disable" }, "system", name).after(&after)).await
+        })
+        .await
     }
 }
 

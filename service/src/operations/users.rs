@@ -7,14 +7,14 @@ use weir_model::{
     paging::{ListQuery, Page},
 };
 
-use super::account::end_sessions_and_links;
 use crate::{
     Actor, Error, Result,
-    actor::View,
     audit::Entry,
+    authorization::{View, Write},
     input, needs,
     secrets::random,
-    store::{Snapshot, Write, tables::users},
+    sign_in::end_sessions_and_links,
+    store::{Snapshot, tables::users},
 };
 
 #[derive(Debug, Clone, Default)]
@@ -84,7 +84,7 @@ impl Actor {
         let view = self.read(needs::delete_user(name))?;
         let user = view.user(name)?;
         let is_last = view.administrator.as_ref() == Some(&user.name)
-            && view.administrators(self.now()).all(|other| *other == user.name);
+            && view.find_administrator_but(Some(&user.name), self.now()).is_none();
         Ok(UserFootprint {
             keys: view.key_ids_of(name).len(),
             groups: view.directory.groups_of(name).len(),
@@ -95,51 +95,62 @@ impl Actor {
     }
 
     pub async fn create_user(&self, name: &str, profile: &Profile) -> Result<Arc<User>> {
-        let mut write = self.write(needs::create_user(name)).await?;
-        let user = add_user(&mut write, name, profile).await?;
-        write.commit(Entry::new("create", "user", &user.name).after(&user)).await?;
-        Ok(user)
+        self.write(needs::create_user(name), async |mut write| {
+            let user = add_user(&mut write, name, profile).await?;
+            write.commit(Entry::new("create", "user", &user.name).after(&user)).await?;
+            Ok(user)
+        })
+        .await
     }
 
     pub async fn edit_user(&self, name: &str, profile: &Profile) -> Result<()> {
-        let mut write = self.write(needs::edit_user(name)).await?;
-        let (before, Profile { display_name, email }) = (write.user(name)?, profile.checked()?);
-        let after = Arc::new(User { display_name, email, ..(*before).clone() });
-        write.apply(Change::PutUser(after.clone())).await?;
-        write.commit(Entry::new("edit", "user", name).before(&before).after(&after)).await
+        self.write(needs::edit_user(name), async |mut write| {
+            let (before, Profile { display_name, email }) = (write.user(name)?, profile.checked()?);
+            let after = Arc::new(User { display_name, email, ..(*before).clone() });
+            write.apply(Change::PutUser(after.clone())).await?;
+            write.commit(Entry::new("edit", "user", name).before(&before).after(&after)).await
+        })
+        .await
     }
 
     /// Disabling ends the user's sessions and links. Their keys rest until they are enabled again.
     pub async fn set_user_disabled(&self, name: &str, disabled: bool) -> Result<()> {
-        let mut write = self.write(if disabled { needs::disable_user(name) } else { needs::enable_user(name) }).await?;
-        let before = write.user(name)?;
-        if before.disabled == disabled {
-            return Ok(());
-        }
-        let after = Arc::new(User { disabled, ..(*before).clone() });
-        write.apply(Change::PutUser(after.clone())).await?;
-        end_sessions_and_links(&write, name).await?;
-        if disabled {
-            self.refuse_if_obstructed(&write, name)?;
-        }
-        write
-            .commit(Entry::new(if disabled { "disable" } else { "enable" }, "user", name).before(&before).after(&after))
-            .await
+        let needs = if disabled { needs::disable_user(name) } else { needs::enable_user(name) };
+        self.write(needs, async |mut write| {
+            let before = write.user(name)?;
+            if before.disabled == disabled {
+                return Ok(());
+            }
+            let after = Arc::new(User { disabled, ..(*before).clone() });
+            write.apply(Change::PutUser(after.clone())).await?;
+            end_sessions_and_links(&write, name).await?;
+            if disabled {
+                self.refuse_if_obstructed(&write, name)?;
+            }
+            write
+                .commit(
+                    Entry::new(if disabled { "disable" } else { "enable" }, "user", name).before(&before).after(&after),
+                )
+                .await
+        })
+        .await
     }
 
     pub async fn delete_user(&self, name: &str) -> Result<()> {
-        let mut write = self.write(needs::delete_user(name)).await?;
-        let user = write.user(name)?;
-        let before = serde_json::json!({
-            "user": user,
-            "groups": Vec::from_iter(write.directory.groups_of(name)),
-            "policies": Vec::from_iter(write.directory.policies_of(&Holder::User(user.name.clone()))),
-            "grants": Vec::from_iter(write.directory.grants().to_user(name)),
-            "keys": Vec::from_iter(write.key_ids_of(name)),
-        });
-        write.apply(Change::RemoveUser(user.name.clone())).await?;
-        self.refuse_if_obstructed(&write, name)?;
-        write.commit(Entry::new("delete", "user", name).before(&before)).await
+        self.write(needs::delete_user(name), async |mut write| {
+            let user = write.user(name)?;
+            let before = serde_json::json!({
+                "user": user,
+                "groups": Vec::from_iter(write.directory.groups_of(name)),
+                "policies": Vec::from_iter(write.directory.policies_of(&Holder::User(user.name.clone()))),
+                "grants": Vec::from_iter(write.directory.grants().to_user(name)),
+                "keys": Vec::from_iter(write.key_ids_of(name)),
+            });
+            write.apply(Change::RemoveUser(user.name.clone())).await?;
+            self.refuse_if_obstructed(&write, name)?;
+            write.commit(Entry::new("delete", "user", name).before(&before)).await
+        })
+        .await
     }
 
     fn obstacle(&self, snapshot: &Snapshot, name: &str) -> Option<&'static str> {

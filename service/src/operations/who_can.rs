@@ -12,8 +12,13 @@ use weir_model::{
     words,
 };
 
-use super::{grants, repositories::is_visible, why::may_follow};
-use crate::{Actor, Error, Result, actor::View, needs, reports::csv_file};
+use super::repositories::is_visible;
+use crate::{
+    Actor, Error, Result,
+    authorization::{View, may_follow, may_see_grant},
+    needs,
+    reports::csv_file,
+};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Subject {
@@ -47,7 +52,7 @@ impl Actor {
     /// `target` is a repository's name, or an ARN.
     pub async fn who_can(&self, subject: Subject, target: &str, query: &ListQuery) -> Result<Page<Reached>> {
         let (target, query) = (target.to_owned(), query.clone());
-        self.off_thread(move |actor| {
+        self.heavy(move |actor| {
             let found: OrdMap<Name, Reached> =
                 reached(actor, subject, &target)?.into_iter().map(|one| (one.reacher.name.clone(), one)).collect();
             Ok(found.page(&query, |name, search| search.finds(name)).filter_map(|name| found.get(name).cloned()))
@@ -57,7 +62,7 @@ impl Actor {
 
     pub async fn who_can_csv(&self, subject: Subject, target: &str) -> Result<String> {
         let target = target.to_owned();
-        self.off_thread(move |actor| {
+        self.heavy(move |actor| {
             let routes = |routes: &[Route]| Vec::from_iter(routes.iter().map(Route::to_string)).join("; ");
             let row = |Reached { reacher: Reacher { name, words, abilities, through, limited_by }, hidden }| {
                 let actions = |pick: fn(&Ability) -> &[&'static str]| {
@@ -86,7 +91,7 @@ impl Actor {
     /// What membership of each group gives on each repository. Groups without members are left out.
     pub async fn matrix(&self, groups: &ListQuery, repositories: &ListQuery) -> Result<Matrix> {
         let (groups, repositories) = (groups.clone(), repositories.clone());
-        self.off_thread(move |actor| {
+        self.heavy(move |actor| {
             let view = actor.read(needs::list_groups())?;
             let names = view.directory.repositories();
             let repositories = names
@@ -103,7 +108,7 @@ impl Actor {
     }
 
     pub async fn matrix_csv(&self) -> Result<String> {
-        self.off_thread(|actor| {
+        self.heavy(|actor| {
             let view = actor.read(needs::list_groups())?;
             let repositories: Vec<_> =
                 view.directory.repositories().into_iter().filter(|name| is_visible(&view, name)).collect();
@@ -171,7 +176,7 @@ fn is_transparent(view: &View, group: &Name) -> bool {
     let policies = view.directory.policies_of(&Holder::Group(group.clone()));
     view.allows(needs::read_acl(group))
         && policies.iter().all(|policy| view.allows(needs::read_policy(policy)))
-        && view.directory.grants().to_group(group).all(|grant| grants::may_see(view, grant))
+        && view.directory.grants().to_group(group).all(|grant| may_see_grant(view, grant))
 }
 
 fn is_in_matrix(view: &View, group: &Name) -> bool {

@@ -3,11 +3,11 @@
 use serde::Serialize;
 use weir_model::{
     Request,
-    analysis::{Explanation, Origin, Route, Verdict, explain},
+    analysis::{Explanation, Verdict, explain},
 };
 
-use super::{decisions::check_request, grants};
-use crate::{Actor, Result, actor::View, needs};
+use super::decisions::check_request;
+use crate::{Actor, Result, authorization::may_follow, needs};
 
 #[derive(Debug, Clone, Serialize, schemars::JsonSchema)]
 pub struct Why {
@@ -31,17 +31,5 @@ impl Actor {
         explanation.near_misses.retain(|miss| may_follow(&view, &miss.path.route, is_own));
         let hidden = deciding - explanation.deciding.len();
         Ok(Why { allowed: explanation.verdict == Verdict::Allowed, explanation, hidden })
-    }
-}
-
-/// People know their own groups and those groups' levels.
-pub(crate) fn may_follow(view: &View, Route { group, origin }: &Route, is_own: bool) -> bool {
-    let may_see_group =
-        |needs: fn(&str) -> needs::Needs| is_own || group.as_ref().is_none_or(|group| view.allows(needs(group)));
-    match origin {
-        Origin::Root => true,
-        Origin::Grant(grant) => is_own || grants::may_see(view, grant),
-        Origin::Acl(_) => may_see_group(needs::read_acl),
-        Origin::Policy(policy) => may_see_group(needs::read_group) && view.allows(needs::read_policy(policy)),
     }
 }

@@ -34,7 +34,7 @@ impl fmt::Debug for PasswordHash {
 pub(crate) struct Passwords {
     turns: Arc<Semaphore>,
     #[cfg(test)]
-    runs: std::sync::atomic::AtomicUsize,
+    pub runs: std::sync::atomic::AtomicUsize,
 }
 
 impl Passwords {
@@ -102,33 +102,12 @@ fn decoy() -> PasswordHash {
 
 #[cfg(test)]
 mod tests {
-    use std::sync::atomic::Ordering;
-
     use super::*;
-    use crate::{Client, Database, Profile, SecretKey, Service, Settings};
 
     #[tokio::test]
     async fn the_decoy_has_the_settings_and_sizes_of_a_real_hash() {
         let real = Passwords::new().hash(&"a password".into()).await.unwrap();
         let shape = |PasswordHash(text): PasswordHash| (text.rsplitn(3, '$').last().unwrap().to_owned(), text.len());
         assert_eq!(shape(decoy()), shape(real));
-    }
-
-    #[tokio::test]
-    async fn a_sign_in_that_cannot_succeed_still_pays_for_one_hash() {
-        let folder = tempfile::tempdir().unwrap();
-        let settings = Settings::new(Database::File(folder.path().join("weir.db")), SecretKey::generate().unwrap());
-        let service = Service::open(settings).await.unwrap();
-        for name in ["without a password", "disabled"] {
-            service.local().create_user(name, &Profile::default()).await.unwrap();
-        }
-        service.local().set_user_disabled("disabled", true).await.unwrap();
-
-        let client = Client { address: [192, 0, 2, 1].into(), user_agent: String::new(), device: None };
-        for name in ["unknown", "not/valid", "without a password", "disabled"] {
-            let result = service.sign_in_with_password(name, &"a guess".into(), &client).await;
-            assert!(matches!(result, Err(Error::WrongCredentials)), "{name}: {result:?}");
-            assert_eq!(service.store.secrets.passwords.runs.swap(0, Ordering::SeqCst), 1, "{name}");
-        }
     }
 }

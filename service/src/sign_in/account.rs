@@ -6,18 +6,20 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
 use secrecy::SecretString;
 use weir_model::{Name, Timestamp, directory::User};
 
-use super::service_accounts::require_person;
+use super::{
+    sessions::{is_live, open_session, require_person},
+    throttle::{Attempt, Bucket},
+};
 use crate::{
     Actor, Client, Error, Result, SignIn,
     audit::Entry,
+    authorization::Write,
     input, needs,
     secrets::{PasswordHash, Secrets},
-    sign_in::{is_live, open_session},
     store::{
-        Step, Write,
+        Step,
         tables::{links, sessions},
     },
-    throttle::{Attempt, Bucket},
 };
 
 #[derive(Debug, Clone)]
@@ -62,10 +64,12 @@ impl Actor {
         let hash = self.secrets().passwords.hash(new).await?;
 
         // Any other change of password would have ended this session, which the write checks.
-        let mut write = self.write(needs).await?;
-        let sign_in = replace_password(&mut write, self.secrets(), name, hash, client).await?;
-        write.commit(Entry::new("set-password", "user", name)).await?;
-        Ok(sign_in)
+        self.write(needs, async |mut write| {
+            let sign_in = replace_password(&mut write, self.secrets(), name, hash.clone(), client).await?;
+            write.commit(Entry::new("set-password", "user", name)).await?;
+            Ok(sign_in)
+        })
+        .await
     }
 
     /// The most recently used first.
@@ -99,17 +103,20 @@ impl Actor {
     }
 
     async fn end_sessions(&self, action: &'static str, which: sea_orm::sea_query::Expr) -> Result<()> {
-        let (write, name) = (self.write(needs::signed_in()).await?, self.own_name()?);
-        let own = sessions::Entity::delete_many().filter(sessions::Column::UserName.eq(name.as_str()));
-        match own.filter(which).exec(write.transaction()).await?.rows_affected {
-            0 => Ok(()),
-            _ => write.commit(Entry::new(action, "user", name)).await,
-        }
+        self.write(needs::signed_in(), async |write| {
+            let name = self.own_name()?;
+            let own = sessions::Entity::delete_many().filter(sessions::Column::UserName.eq(name.as_str()));
+            match own.filter(which.clone()).exec(write.transaction()).await?.rows_affected {
+                0 => Ok(()),
+                _ => write.commit(Entry::new(action, "user", name)).await,
+            }
+        })
+        .await
     }
 }
 
 /// Whoever got in with the old password, or could with a link, is out. The client that set the new one is signed in.
-pub(super) async fn replace_password(
+pub(crate) async fn replace_password(
     write: &mut Write<'_>,
     secrets: &Secrets,
     user: &Name,

@@ -7,7 +7,7 @@ use secrecy::{ExposeSecret, SecretString};
 use weir_model::{Name, Timestamp};
 
 use crate::{
-    Actor, CONFIGURED_TOKEN, Client, Error, Provider, ProviderToken, Result, SESSION_IDLE_SECONDS, Service, Via,
+    Actor, CONFIGURED_TOKEN, Client, Error, ProviderToken, Result, SESSION_IDLE_SECONDS, Service, Via,
     secrets::{are_equal, hash_token},
     store::Used,
 };
@@ -17,6 +17,12 @@ use crate::{
 pub struct LoginToken {
     pub token: SecretString,
     pub expires_at: Timestamp,
+}
+
+/// A lakeFS server that has shown a provider token.
+#[derive(Clone)]
+pub struct Provider {
+    pub(crate) actor: Actor,
 }
 
 /// What a caller of an API presents.
@@ -41,11 +47,11 @@ impl Credentials {
 impl Service {
     pub fn authenticate_key(&self, id: &str, secret: &SecretString, address: IpAddr, via: Via) -> Result<Actor> {
         self.check_fresh()?;
-        let (store, snapshot, now) = (&self.store, self.store.snapshot(), self.now());
+        let (store, snapshot, now) = (self.store(), self.store().snapshot(), self.now());
         let key = snapshot.usable_key(id, now).ok_or(Error::WrongCredentials)?;
-        store.key_guesses.judge(id, address, key.has_secret(&store.secrets, secret)?, now)?;
-        store.activity.note(Used::Key(key), now);
-        Ok(Actor::with_key(store, snapshot.user(&key.user)?, id, via, address))
+        self.key_guesses.judge(id, address, key.has_secret(&store.secrets, secret)?, now)?;
+        self.shared.last_uses.note(Used::Key(key), now);
+        Ok(Actor::with_key(&self.shared, snapshot.user(&key.user)?, id, via, address))
     }
 
     /// For a request that is signed with a key's secret. `verify` gives something only if that secret made the signature.
@@ -56,18 +62,18 @@ impl Service {
         verify: impl FnOnce(&SecretString) -> Option<T>,
     ) -> Result<(Actor, T)> {
         self.check_fresh()?;
-        let (store, snapshot, now) = (&self.store, self.store.snapshot(), self.now());
+        let (store, snapshot, now) = (self.store(), self.store().snapshot(), self.now());
         let key = snapshot.usable_key(id, now).ok_or(Error::Unauthenticated)?;
         let proof = verify(&store.secrets.unseal(key.secret.sealed(), id)?);
-        store.key_guesses.judge(id, address, proof.is_some(), now)?;
-        store.activity.note(Used::Key(key), now);
-        let actor = Actor::with_key(store, snapshot.user(&key.user)?, id, Via::LakeFsApi, address);
+        self.key_guesses.judge(id, address, proof.is_some(), now)?;
+        self.shared.last_uses.note(Used::Key(key), now);
+        let actor = Actor::with_key(&self.shared, snapshot.user(&key.user)?, id, Via::LakeFsApi, address);
         Ok((actor, proof.ok_or(Error::WrongCredentials)?))
     }
 
     /// A keyed hash by which any replica knows again what the gateway has handed out.
     pub fn gateway_seal(&self, parts: &[&str]) -> String {
-        self.store.secrets.tag("gateway", parts)
+        self.store().secrets.tag("gateway", parts)
     }
 
     pub async fn create_login_token(&self, id: &str, secret: &SecretString, client: &Client) -> Result<LoginToken> {
@@ -89,7 +95,10 @@ impl Service {
 
     /// A session's id is shown in the console, so it is the keyed hash that makes this a secret.
     fn login_token(&self, session: &str, expires_at: Timestamp) -> String {
-        format!("{session}.{expires_at}.{}", self.store.secrets.tag("login token", &[session, &expires_at.to_string()]))
+        format!(
+            "{session}.{expires_at}.{}",
+            self.store().secrets.tag("login token", &[session, &expires_at.to_string()])
+        )
     }
 
     /// Accepts `token` on the provider API for as long as this process runs, beside the tokens in the store.
@@ -99,15 +108,18 @@ impl Service {
         }
         let name = Name::new(CONFIGURED_TOKEN).map_err(Error::internal)?;
         let token = ProviderToken::new(name, None, hash_token(token.expose_secret()));
-        self.store.configured_token.set(Arc::new(token)).map_err(|_| Error::internal("a provider token is already set"))
+        self.shared
+            .configured_token
+            .set(Arc::new(token))
+            .map_err(|_| Error::internal("a provider token is already set"))
     }
 
     pub fn authenticate_provider(&self, token: &SecretString, address: IpAddr) -> Result<Provider> {
         self.check_fresh()?;
-        let (store, snapshot) = (&self.store, self.store.snapshot());
+        let snapshot = self.store().snapshot();
         let token =
-            store.provider_token(&snapshot, &hash_token(token.expose_secret())).ok_or(Error::WrongCredentials)?;
-        store.activity.note(Used::ProviderToken(token), self.now());
-        Ok(Provider::new(Actor::with_provider_token(store, token.clone(), address)))
+            self.shared.provider_token(&snapshot, &hash_token(token.expose_secret())).ok_or(Error::WrongCredentials)?;
+        self.shared.last_uses.note(Used::ProviderToken(token), self.now());
+        Ok(Provider { actor: Actor::with_provider_token(&self.shared, token.clone(), address) })
     }
 }

@@ -10,10 +10,8 @@ use std::{
 
 use weir_model::Timestamp;
 
-use crate::{
-    Error, Result,
-    throttle::{WIDE_LIMIT, WINDOW_SECONDS, network},
-};
+use super::throttle::{WIDE_LIMIT, WINDOW_SECONDS};
+use crate::{Error, Result, rate_limit::network};
 
 /// Past this many networks for one key, the others share a count, which bounds both memory and guesses.
 const MAX_NETWORKS: usize = 16;

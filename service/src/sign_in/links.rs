@@ -4,13 +4,14 @@ use sea_orm::{ActiveModelTrait, ColumnTrait, ConnectionTrait, EntityTrait, IntoA
 use secrecy::{ExposeSecret, SecretString};
 use weir_model::{Name, Timestamp};
 
-use super::{account::replace_password, service_accounts::require_person};
+use super::{account::replace_password, sessions::require_person};
 use crate::{
     Actor, Client, DAY, Error, Result, Service, SignIn,
     audit::Entry,
+    authorization::Write,
     needs,
     secrets::{hash_token, random_token},
-    store::{Snapshot, Write, tables::links},
+    store::{Pool, Snapshot, tables::links},
 };
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -43,20 +44,24 @@ pub struct Link {
 impl Actor {
     /// Replaces any earlier link for `user`. Their password keeps working until the link is used.
     pub async fn create_link(&self, user: &str) -> Result<Link> {
-        let mut write = self.write(needs::set_password(user)).await?;
-        require_person(&*write.user(user)?)?;
-        if write.user(user)?.disabled {
-            return Err(Error::Conflict(format!("“{user}” is disabled and could not use a link: enable them first")));
-        }
-        // Otherwise a borrowed session would be enough to take over the password.
-        if self.is(user) {
-            return Err(Error::Conflict("change your own password under My account".to_owned()));
-        }
-        write.opens_account_of(&write.user(user)?.name);
-        let link = add_link(&write, Some(user)).await?;
-        let after = serde_json::json!({ "expires_at": link.expires_at });
-        write.commit(Entry::new("create-link", "user", user).after(&after)).await?;
-        Ok(link)
+        self.write(needs::set_password(user), async |mut write| {
+            require_person(&*write.user(user)?)?;
+            if write.user(user)?.disabled {
+                return Err(Error::Conflict(format!(
+                    "“{user}” is disabled and could not use a link: enable them first"
+                )));
+            }
+            // Otherwise a borrowed session would be enough to take over the password.
+            if self.is(user) {
+                return Err(Error::Conflict("change your own password under My account".to_owned()));
+            }
+            write.opens_account_of(&write.user(user)?.name);
+            let link = add_link(&write, Some(user)).await?;
+            let after = serde_json::json!({ "expires_at": link.expires_at });
+            write.commit(Entry::new("create-link", "user", user).after(&after)).await?;
+            Ok(link)
+        })
+        .await
     }
 }
 
@@ -64,7 +69,7 @@ impl Service {
     /// Whose link this is. Looking does not use it up.
     pub async fn inspect_link(&self, token: &SecretString) -> Result<(Name, LinkPurpose)> {
         let (link, snapshot) =
-            (find_link(&self.store.database, token, self.now()).await?, self.store.latest_snapshot().await?);
+            (find_link(&self.store().database, token, self.now()).await?, self.store().latest_snapshot().await?);
         let user = link.user_name.and_then(|name| snapshot.directory.enabled_user(&name)).ok_or(Error::DeadLink)?;
         Ok((user.name.clone(), LinkPurpose::for_user(&snapshot, &user.name)))
     }
@@ -72,18 +77,18 @@ impl Service {
     pub async fn redeem_link(&self, token: &SecretString, password: &SecretString, client: &Client) -> Result<SignIn> {
         // Checked before hashing too, so that a stranger cannot make the server do that work.
         let (user, _) = self.inspect_link(token).await?;
-        let hash = self.store.secrets.passwords.hash(password).await?;
+        let hash = self.store().secrets.passwords.hash(password).await?;
 
-        let mut write = self.store.begin(client.as_author(&user)).await?;
+        let mut write = Write::without_caller(self.store(), client.as_author(&user)).await?;
         find_link(write.transaction(), token, write.now).await?;
-        let sign_in = replace_password(&mut write, &self.store.secrets, &user, hash, client).await?;
+        let sign_in = replace_password(&mut write, &self.store().secrets, &user, hash, client).await?;
         write.commit(Entry::new("use-link", "user", &user)).await?;
         Ok(sign_in)
     }
 }
 
 /// A link for no user creates the first administrator.
-pub(super) async fn add_link(write: &Write<'_>, user: Option<&str>) -> Result<Link> {
+pub(crate) async fn add_link(write: &Write<'_>, user: Option<&str>) -> Result<Link> {
     if let Some(user) = user {
         links::Entity::delete_many().filter(links::Column::UserName.eq(user)).exec(write.transaction()).await?;
     }
@@ -94,11 +99,16 @@ pub(super) async fn add_link(write: &Write<'_>, user: Option<&str>) -> Result<Li
     Ok(Link { token: token.into(), purpose, expires_at })
 }
 
-pub(super) async fn find_link(
+pub(crate) async fn find_link(
     connection: &impl ConnectionTrait,
     token: &SecretString,
     now: Timestamp,
 ) -> Result<links::Model> {
     let link = links::Entity::find_by_id(hash_token(token.expose_secret())).filter(links::Column::ExpiresAt.gt(now));
     link.one(connection).await?.ok_or(Error::DeadLink)
+}
+
+pub(super) async fn sweep(database: &Pool, now: Timestamp) -> Result<()> {
+    links::Entity::delete_many().filter(links::Column::ExpiresAt.lte(now)).exec(database).await?;
+    Ok(())
 }

@@ -5,26 +5,23 @@ use sea_orm::{
     sea_query::Expr,
 };
 use secrecy::SecretString;
-use weir_model::{Name, Timestamp, fold_case};
+use weir_model::{Name, Timestamp, directory::User, fold_case};
 
+use super::throttle::{Attempt, Bucket};
 use crate::{
-    Actor, Client, DAY, Error, HOUR, MINUTE, Result, Service, Via,
-    actor::known,
-    audit::{Author, Entry},
+    Actor, Client, DAY, Error, HOUR, Result, Service, Via,
+    audit::Entry,
+    authorization::{Write, known},
     input,
-    operations::service_accounts::require_person,
     secrets::{Secrets, are_equal, random_token},
     store::{
-        Snapshot, Write,
+        ACTIVITY_STEP_SECONDS, Author, Pool, Snapshot,
         tables::{access_keys, sessions, users},
     },
-    throttle::{Attempt, Bucket},
 };
 
 pub const SESSION_IDLE_SECONDS: i64 = 8 * HOUR;
 pub const SESSION_LIFETIME_SECONDS: i64 = 7 * DAY;
-/// Activity is written down at most this often.
-pub(crate) const ACTIVITY_STEP_SECONDS: i64 = MINUTE;
 
 #[derive(Debug)]
 pub struct SignIn {
@@ -37,7 +34,7 @@ pub struct SignIn {
 
 impl Service {
     pub async fn sign_in_with_password(&self, name: &str, password: &SecretString, client: &Client) -> Result<SignIn> {
-        let (store, snapshot) = (&self.store, self.store.latest_snapshot().await?);
+        let (store, snapshot) = (self.store(), self.store().latest_snapshot().await?);
         // No two names differ only by case, and all the ways to type one share its count of failures.
         let (name, folded) = (snapshot.directory.users().lookalike(name).map_or(name, Name::as_str), &fold_case(name));
         let buckets =
@@ -59,7 +56,7 @@ impl Service {
         }
         attempt.forgive().await?;
 
-        let write = store.begin(client.as_author(name)).await?;
+        let write = Write::without_caller(store, client.as_author(name)).await?;
         // The password may have been reset while it was being checked.
         let user = write.directory.enabled_user(name).filter(|_| write.password_of(name) == hash);
         let user = user.ok_or(Error::WrongCredentials)?.name.clone();
@@ -72,14 +69,14 @@ impl Service {
         self.open_key_session(id, secret, client, Via::Console).await
     }
 
-    pub(crate) async fn open_key_session(
+    pub(super) async fn open_key_session(
         &self,
         id: &str,
         secret: &SecretString,
         client: &Client,
         via: Via,
     ) -> Result<SignIn> {
-        let (store, author) = (&self.store, |name: &str| Author { via: via.name(), ..client.as_author(name) });
+        let (store, author) = (self.store(), |name: &str| Author { via: via.name(), ..client.as_author(name) });
         let attempt =
             Attempt::count(&store.database, &store.secrets, &[Bucket::KeysFromAddress(client.address)], self.now())
                 .await?;
@@ -96,7 +93,7 @@ impl Service {
             require_person(&*snapshot.user(&key.user)?)?;
         }
 
-        let write = store.begin(author(&key.user)).await?;
+        let write = Write::without_caller(store, author(&key.user)).await?;
         if write.usable_key(id, write.now).is_none_or(|current| current.secret != key.secret) {
             return Err(Error::WrongCredentials);
         }
@@ -107,9 +104,9 @@ impl Service {
 
     /// The caller whom a session stands for, as long as it, its user and its key are all still good.
     pub async fn resume(&self, session_id: &str, client: &Client) -> Result<Actor> {
-        let (database, now) = (&self.store.database, self.now());
+        let (database, now) = (&self.store().database, self.now());
         // No older than the session and taken before it is read, so the user in it cannot be a namesake.
-        let snapshot = self.store.latest_snapshot().await?;
+        let snapshot = self.store().latest_snapshot().await?;
         let session =
             sessions::Entity::find_by_id(input::token_to_find(session_id)).filter(is_live(now)).one(database).await?;
         let session = session.ok_or(Error::Unauthenticated)?;
@@ -122,7 +119,7 @@ impl Service {
             seen.filter(sessions::Column::Id.eq(session_id)).exec(database).await?;
             note_activity(database, &user.name, session.key_id.as_deref(), now).await?;
         }
-        Ok(Actor::in_session(&self.store, user, session, client.address))
+        Ok(Actor::in_session(&self.shared, user, session, client.address))
     }
 }
 
@@ -132,13 +129,13 @@ impl Client {
     }
 }
 
-pub(crate) fn is_live(now: Timestamp) -> Condition {
+pub(super) fn is_live(now: Timestamp) -> Condition {
     Condition::all()
         .add(sessions::Column::LastSeenAt.gt(now - SESSION_IDLE_SECONDS))
         .add(sessions::Column::CreatedAt.gt(now - SESSION_LIFETIME_SECONDS))
 }
 
-pub(crate) async fn open_session(
+pub(super) async fn open_session(
     write: &Write<'_>,
     secrets: &Secrets,
     user: &Name,
@@ -162,7 +159,7 @@ pub(crate) async fn open_session(
     Ok(SignIn { user: user.clone(), session_id, device })
 }
 
-pub(crate) async fn note_activity(
+async fn note_activity(
     connection: &impl ConnectionTrait,
     user: &str,
     key_id: Option<&str>,
@@ -184,4 +181,46 @@ fn device_token(secrets: &Secrets, snapshot: &Snapshot, user: &str, nonce: &str)
 
 fn is_device_of(secrets: &Secrets, snapshot: &Snapshot, user: &str, token: &str) -> bool {
     token.split_once('.').is_some_and(|(nonce, _)| are_equal(token, &device_token(secrets, snapshot, user, nonce)))
+}
+
+/// A service account has keys only.
+pub(crate) fn require_person(user: &User) -> Result<()> {
+    match user.service_account {
+        None => Ok(()),
+        Some(_) => Err(Error::Conflict(format!(
+            "“{}” is a service account, which has no password and cannot use the console",
+            user.name
+        ))),
+    }
+}
+
+pub(super) async fn sweep(database: &Pool, now: Timestamp) -> Result<()> {
+    sessions::Entity::delete_many().filter(is_live(now).not()).exec(database).await?;
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::Ordering;
+
+    use super::*;
+    use crate::{Database, SecretKey, Settings};
+
+    #[tokio::test]
+    async fn a_sign_in_that_cannot_succeed_still_pays_for_one_hash() {
+        let folder = tempfile::tempdir().unwrap();
+        let settings = Settings::new(Database::File(folder.path().join("weir.db")), SecretKey::generate().unwrap());
+        let service = Service::open(settings).await.unwrap();
+        for name in ["without a password", "disabled"] {
+            service.local().create_user(name, &Default::default()).await.unwrap();
+        }
+        service.local().set_user_disabled("disabled", true).await.unwrap();
+
+        let client = Client { address: [192, 0, 2, 1].into(), user_agent: String::new(), device: None };
+        for name in ["unknown", "not/valid", "without a password", "disabled"] {
+            let result = service.sign_in_with_password(name, &"a guess".into(), &client).await;
+            assert!(matches!(result, Err(Error::WrongCredentials)), "{name}: {result:?}");
+            assert_eq!(service.store().secrets.passwords.runs.swap(0, Ordering::SeqCst), 1, "{name}");
+        }
+    }
 }

@@ -6,25 +6,26 @@
 use std::net::IpAddr;
 
 use sea_orm::{
-    ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter,
-    sea_query::{Expr, ExprTrait, OnConflict},
+    ColumnTrait, EntityTrait, QueryFilter,
+    sea_query::{Expr, ExprTrait},
 };
 use weir_model::Timestamp;
 
 use crate::{
     Error, MINUTE, Result,
+    rate_limit::{network, tally},
     secrets::Secrets,
     store::{
         Pool,
-        tables::sign_in_attempts::{Column, Entity, Model},
+        tables::sign_in_attempts::{Column, Entity},
     },
 };
 
-pub(crate) const WINDOW_SECONDS: i64 = 10 * MINUTE;
+pub(super) const WINDOW_SECONDS: i64 = 10 * MINUTE;
 const NARROW_LIMIT: i64 = 10;
-pub(crate) const WIDE_LIMIT: i64 = 50;
+pub(super) const WIDE_LIMIT: i64 = 50;
 
-pub(crate) enum Bucket<'a> {
+pub(super) enum Bucket<'a> {
     Address(IpAddr),
     NameFromAddress(&'a str, IpAddr),
     Name(&'a str),
@@ -47,25 +48,8 @@ impl Bucket<'_> {
     }
 }
 
-/// Adds one to a count that starts again `window` seconds after it began.
-pub(crate) async fn tally(database: &Pool, id: &str, window: i64, now: Timestamp) -> Result<Model> {
-    Entity::delete_many().filter(Column::Bucket.eq(id)).filter(Column::ResetsAt.lte(now)).exec(database).await?;
-    let first = Model { bucket: id.to_owned(), count: 1, resets_at: now + window };
-    let add_one =
-        OnConflict::column(Column::Bucket).value(Column::Count, Expr::col((Entity, Column::Count)).add(1)).to_owned();
-    Ok(Entity::insert(first.into_active_model()).on_conflict(add_one).exec_with_returning(database).await?)
-}
-
-/// One IPv6 customer has a whole /64 to choose addresses from.
-pub(crate) fn network(address: IpAddr) -> String {
-    match address.to_canonical() {
-        IpAddr::V4(address) => address.to_string(),
-        IpAddr::V6(address) => format!("{:x}/64", address.to_bits() >> 64),
-    }
-}
-
 /// An attempt that counts as failed until it is forgiven. Counting first keeps parallel guesses within the limit.
-pub(crate) struct Attempt<'a> {
+pub(super) struct Attempt<'a> {
     database: &'a Pool,
     buckets: Vec<String>,
 }

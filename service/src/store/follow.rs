@@ -1,49 +1,25 @@
 //! Keeping memory equal to the database while other processes write to it.
-//!
-//! Each revision has a random stamp, so that a database that was put back and has moved on is not taken for the one in memory.
 
-use std::{
-    sync::{Arc, atomic::Ordering},
-    time::Duration,
-};
+use std::{sync::Arc, time::Instant};
 
-use sea_orm::{
-    ColumnTrait, ConnectionTrait, DbBackend, DbErr, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder,
-    sqlx::postgres::PgListener,
-};
+use sea_orm::{ConnectionTrait, DbBackend, DbErr, sqlx::postgres::PgListener};
 
-use super::{
-    Cursor, Edit, Snapshot, Store, Table, Transaction, head,
-    mapping::damaged,
-    tables::{journal, store},
-    watchdog::Subject,
-};
+use super::{Cursor, Edit, Snapshot, Store, Table, Transaction, head, journal, tables::store, watchdog::Subject};
 use crate::{Error, Result};
 
-/// A larger write is not journalled, and others load the whole store instead.
-pub(super) const MOST_JOURNALLED_EDITS: usize = 20_000;
 const CHANNEL: &str = "weir_revision";
 
 impl Store {
     pub async fn catch_up(&self) -> Result<()> {
-        let asked_at = self.opened_at.elapsed();
+        let asked_at = Instant::now();
         if !self.is_at(&head(&self.watch).await?)? {
-            let _turn = self.turn.lock().await;
+            let _replacing = self.snapshot_lock.lock().await;
             let transaction = self.watch.begin_reading().await?;
             self.advance(&transaction).await?;
             transaction.commit().await?;
         }
-        self.confirmed_at.fetch_max(u64::try_from(asked_at.as_millis()).unwrap_or_default(), Ordering::Relaxed);
+        self.freshness.confirm(asked_at);
         Ok(())
-    }
-
-    /// How long ago memory was last known to be current.
-    pub fn staleness(&self) -> Duration {
-        self.opened_at.elapsed().saturating_sub(Duration::from_millis(self.confirmed_at.load(Ordering::Relaxed)))
-    }
-
-    pub fn check_fresh(&self) -> Result<()> {
-        if self.max_staleness.get().is_some_and(|limit| self.staleness() > *limit) { Err(Error::Stale) } else { Ok(()) }
     }
 
     fn is_at(&self, head: &store::Model) -> Result<bool> {
@@ -54,7 +30,7 @@ impl Store {
         Ok((snapshot.revision, snapshot.stamp) == (head.revision, head.stamp))
     }
 
-    /// The caller holds the turn.
+    /// The caller holds the snapshot lock.
     pub(super) async fn advance(&self, transaction: &Transaction) -> Result<()> {
         let head = head(transaction).await?;
         if self.is_at(&head)? {
@@ -65,7 +41,7 @@ impl Store {
             None => Box::pin(self.load(transaction)).await?,
         };
         (snapshot.revision, snapshot.stamp) = (head.revision, head.stamp);
-        let administrator = snapshot.administrators(self.now()).next().cloned();
+        let administrator = snapshot.find_administrator(self.now()).cloned();
         snapshot.administrator = administrator;
         self.snapshot.store(Arc::new(snapshot));
         Ok(())
@@ -77,16 +53,12 @@ impl Store {
         if snapshot.revision == 0 {
             return Ok(None);
         }
-        let entries = journal::Entity::find().filter(journal::Column::Revision.gt(snapshot.revision));
-        for entry in entries.order_by_asc(journal::Column::Revision).all(transaction).await? {
-            if (entry.revision, entry.follows) != (snapshot.revision + 1, snapshot.stamp) {
-                return Ok(None);
-            }
-            let edits: Vec<Edit> = serde_json::from_str(&entry.edits).map_err(damaged("journal"))?;
-            edits.into_iter().try_for_each(|edit| snapshot.take_in(edit))?;
-            (snapshot.revision, snapshot.stamp) = (entry.revision, entry.stamp);
+        let edits = journal::edits_between(transaction, snapshot.position(), (head.revision, head.stamp)).await?;
+        let Some(edits) = edits else { return Ok(None) };
+        for edit in edits {
+            snapshot.take_in(edit)?;
         }
-        Ok(Some(snapshot).filter(|snapshot| (snapshot.revision, snapshot.stamp) == (head.revision, head.stamp)))
+        Ok(Some(snapshot))
     }
 
     async fn load(&self, transaction: &Transaction) -> Result<Snapshot> {
@@ -128,11 +100,8 @@ impl Store {
     }
 }
 
-/// Tells the other processes of `entry`, once its transaction commits.
-pub(super) async fn announce(transaction: &Transaction, entry: Option<journal::Model>) -> Result<()> {
-    if let Some(entry) = entry {
-        super::row::upsert(transaction, vec![entry.into_active_model()]).await?;
-    }
+/// Tells the other processes of a write, once its transaction commits.
+pub(super) async fn announce(transaction: &Transaction) -> Result<()> {
     if transaction.get_database_backend() == DbBackend::Postgres {
         transaction.execute_unprepared(&format!("NOTIFY {CHANNEL}")).await?;
     }

@@ -13,8 +13,10 @@ use super::{
     row::upsert,
     tables::{access_keys, provider_calls, users},
 };
-use crate::{Result, sign_in::ACTIVITY_STEP_SECONDS};
+use crate::{MINUTE, Result};
 
+/// Activity is written down at most this often.
+pub(crate) const ACTIVITY_STEP_SECONDS: i64 = MINUTE;
 const ROWS_AT_ONCE: usize = 500;
 
 #[derive(Clone, Copy)]
@@ -49,7 +51,7 @@ impl PartialEq for NotedUntil {
 impl Eq for NotedUntil {}
 
 #[derive(Default)]
-pub(crate) struct Activity(Mutex<Unsaved>);
+pub(crate) struct LastUses(Mutex<Unsaved>);
 
 #[derive(Default)]
 struct Unsaved {
@@ -57,7 +59,7 @@ struct Unsaved {
     tokens: Vec<Name>,
 }
 
-impl Activity {
+impl LastUses {
     pub fn note(&self, used: Used, now: Timestamp) {
         match used {
             Used::Key(key) if key.noted.renew(now) => self.unsaved().keys.push(key.clone()),

@@ -122,7 +122,9 @@ impl Snapshot {
             Row::Membership(row) => {
                 let (group, user) = (name(&row.group_name)?, name(&row.user_name)?);
                 if present {
-                    Change::join(&group, &user, row.expires_at).for_each(|change| self.apply(&change.into()));
+                    for change in Change::join(&group, &user, row.expires_at) {
+                        self.apply(&change.into());
+                    }
                     return Ok(());
                 }
                 Change::SetMember { group, user, present }.into()

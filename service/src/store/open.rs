@@ -16,7 +16,7 @@ use weir_model::{
 };
 
 use super::{Pool, Transaction, mapping::edit_for, pool::Connections, postgres, save_rows, sqlite, tables::store};
-use crate::{Error, OpenError, Result, audit::chain, secrets::Secrets};
+use crate::{Error, OpenError, Result, secrets::Secrets};
 
 /// "weir" in ASCII.
 const MIGRATION_LOCK: i64 = 0x7765_6972;
@@ -27,6 +27,13 @@ pub enum Database {
     File(PathBuf),
     /// `postgres://…` or `sqlite://…`. Secret, since it may hold a password.
     Url(SecretString),
+}
+
+/// What a new store begins with.
+pub(crate) struct Seed {
+    pub mode: Mode,
+    pub audit_seal: String,
+    pub at: Timestamp,
 }
 
 pub(super) async fn connect(database: &Database) -> Result<Connections, OpenError> {
@@ -42,12 +49,7 @@ pub(super) async fn connect(database: &Database) -> Result<Connections, OpenErro
 }
 
 /// All in one transaction, so that a refusal changes nothing and processes that start together migrate once.
-pub(super) async fn prepare(
-    database: &Pool,
-    secrets: &Secrets,
-    mode: Option<Mode>,
-    now: Timestamp,
-) -> Result<(), OpenError> {
+pub(super) async fn prepare(database: &Pool, secrets: &Secrets, seed: Seed) -> Result<(), OpenError> {
     let exclusive =
         TransactionOptions { sqlite_transaction_mode: Some(SqliteTransactionMode::Immediate), ..Default::default() };
     let transaction = database.begin(exclusive).await?;
@@ -60,16 +62,10 @@ pub(super) async fn prepare(
     let is_new = migrate(&transaction).await?;
     let key_check = secrets.key_check().to_owned();
     if is_new {
-        let row = store::Model {
-            id: 1,
-            revision: 1,
-            stamp: 0,
-            key_check,
-            audit_entries: 0,
-            audit_seal: chain::first_seal(secrets),
-        };
+        let row =
+            store::Model { id: 1, revision: 1, stamp: 0, key_check, audit_entries: 0, audit_seal: seed.audit_seal };
         row.into_active_model().insert(&transaction).await?;
-        seed(&transaction, mode.unwrap_or_default(), now).await?;
+        add_built_ins(&transaction, seed.mode, seed.at).await?;
     } else if store::Entity::find().one(&transaction).await?.is_none_or(|row| row.key_check != key_check) {
         return Err(OpenError::WrongKey);
     }
@@ -107,7 +103,7 @@ fn is_numbered_as_weirs(migration: &str) -> bool {
     number.is_some_and(|(number, _)| number.len() == 4 && number.bytes().all(|byte| byte.is_ascii_digit()))
 }
 
-async fn seed(transaction: &Transaction, mode: Mode, now: Timestamp) -> Result<()> {
+async fn add_built_ins(transaction: &Transaction, mode: Mode, now: Timestamp) -> Result<()> {
     let (catalog, mut changes) = (catalog::lakefs(), Vec::new());
     for built_in in &catalog.policies {
         changes.push(Change::PutPolicy(Arc::new(Policy {
@@ -134,7 +130,9 @@ async fn seed(transaction: &Transaction, mode: Mode, now: Timestamp) -> Result<(
     if mode == Mode::Simplified {
         // The preconfigured groups stay, with levels: lakeFS's set-up needs Admins.
         let mut directory = Directory::default();
-        changes.iter().for_each(|change| directory.apply(change));
+        for change in &changes {
+            directory.apply(change);
+        }
         changes.extend(simplify(&directory, now, false).map_err(Error::internal)?.changes);
     }
     save_rows(transaction, changes.into_iter().map(|change| edit_for(&change.into())).collect::<Result<_>>()?).await

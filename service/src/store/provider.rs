@@ -8,6 +8,9 @@ use weir_model::{Name, Timestamp};
 
 use super::{NotedUntil, Step};
 
+/// The name of the token that comes from the server's settings.
+pub const CONFIGURED_TOKEN: &str = "WEIR_PROVIDER_TOKEN";
+
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 pub struct ProviderToken {
     pub name: Name,

@@ -88,6 +88,11 @@ pub(crate) struct Snapshot {
 }
 
 impl Snapshot {
+    /// Its revision and its stamp.
+    pub fn position(&self) -> (i64, i64) {
+        (self.revision, self.stamp)
+    }
+
     pub fn apply(&mut self, step: &Step) {
         match step {
             Step::Directory(change) => {
@@ -207,14 +212,19 @@ impl Snapshot {
         self.password_of(user).is_some() || self.key_ids_of(user).iter().any(lasts)
     }
 
-    /// People who are administrators for good, and have a way to sign in. One may appear more than once.
-    pub fn administrators(&self, now: Timestamp) -> impl Iterator<Item = &Name> {
-        let is_person = |name: &Name| self.user(name).is_ok_and(|user| user.service_account.is_none());
-        let known = self.administrator.iter();
-        // `flat_map` puts off the search until the known one has turned out not to be enough.
-        let searched = std::iter::once(()).flat_map(|()| self.directory.administrators());
-        known.chain(searched).filter(move |name| {
-            is_person(name) && self.can_sign_in(name, now) && self.directory.stays_administrator(name)
-        })
+    /// A person who is an administrator for good, and has a way to sign in.
+    pub fn find_administrator(&self, now: Timestamp) -> Option<&Name> {
+        self.find_administrator_but(None, now)
+    }
+
+    pub fn find_administrator_but(&self, left_out: Option<&Name>, now: Timestamp) -> Option<&Name> {
+        let counts = |name: &&Name| {
+            Some(*name) != left_out
+                && self.user(name).is_ok_and(|user| user.service_account.is_none())
+                && self.can_sign_in(name, now)
+                && self.directory.stays_administrator(name)
+        };
+        let known = self.administrator.as_ref().filter(counts);
+        known.or_else(|| self.directory.administrators().find(counts))
     }
 }

@@ -13,11 +13,14 @@ use serde::{Deserialize, Serialize};
 use sha2::Sha256;
 use weir_model::Timestamp;
 
-use super::{Progress, Run};
+use super::Run;
 use crate::{
-    Error, Result, SecretKey, Service, rfc_3339,
+    Error, Progress, Result, SecretKey, Service,
+    authorization::Write,
+    rfc_3339,
     secrets::Secrets,
-    store::{Cursor, Row, Store, Table, Transaction, Write},
+    shared::Shared,
+    store::{Cursor, Row, Store, Table, Transaction},
 };
 
 const VERSION: u32 = 1;
@@ -47,17 +50,17 @@ impl BackupSummary {
 impl Service {
     /// Holds one moment, and does not keep anyone from writing meanwhile. The file appears whole or not at all.
     pub async fn back_up(&self, file: &Path, progress: &Progress) -> Result<BackupSummary> {
-        self.store.back_up(&self.store.begin_reading().await?, file, progress).await
+        self.store().back_up(&self.store().begin_reading().await?, file, progress).await
     }
 
     /// As [`Self::back_up`]. What a failure leaves in `out` lacks its seal, and so cannot be restored.
     pub async fn back_up_to(&self, out: impl io::Write, progress: &Progress) -> Result<BackupSummary> {
         let failed = |cause| Error::Conflict(format!("cannot write the backup: {cause}"));
-        self.store.write_backup(&self.store.begin_reading().await?, out, failed, progress).await
+        self.store().write_backup(&self.store().begin_reading().await?, out, failed, progress).await
     }
 }
 
-impl Store {
+impl Shared {
     /// Saves the state that `write` is about to replace, and returns where.
     pub(super) async fn back_up_first(&self, write: &Write<'_>, occasion: &str, run: &Run) -> Result<String> {
         let folder = self.backup_folder.as_ref().ok_or_else(|| {
@@ -66,10 +69,12 @@ impl Store {
         fs::create_dir_all(folder).map_err(cannot_write(folder))?;
         let (time, revision) = (rfc_3339(write.now).replace(':', ""), write.before().revision);
         let file = folder.join(format!("before-{occasion}-{time}-{revision}.backup"));
-        self.back_up(write.transaction(), &file, &run.progress).await?;
+        self.store.back_up(write.transaction(), &file, &run.progress).await?;
         Ok(file.display().to_string())
     }
+}
 
+impl Store {
     async fn back_up(&self, transaction: &Transaction, file: &Path, progress: &Progress) -> Result<BackupSummary> {
         let file = &fs::canonicalize(file).unwrap_or_else(|_| file.to_owned());
         let failed = cannot_write(file);

@@ -8,7 +8,7 @@ use weir_model::{Name, RepositoryName, Timestamp, directory::Mode, json, policy:
 
 pub const FORMAT_VERSION: u32 = 1;
 
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "an object")]
 pub struct Configuration {
     /// The format's version. Zero for what was read from another format.
@@ -26,7 +26,7 @@ pub struct Configuration {
     pub grants: Vec<GrantEntry>,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a policy")]
 pub struct PolicyEntry {
     pub name: Name,
@@ -34,7 +34,7 @@ pub struct PolicyEntry {
     pub statement: Vec<StatementDraft>,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a role")]
 pub struct RoleEntry {
     pub id: Name,
@@ -45,7 +45,7 @@ pub struct RoleEntry {
     pub permissions: Vec<Permission>,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a group")]
 pub struct GroupEntry {
     pub name: Name,
@@ -70,7 +70,7 @@ pub struct AclEntry {
     pub repositories: Option<BTreeSet<RepositoryName>>,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a user")]
 pub struct UserEntry {
     pub name: Name,
@@ -123,7 +123,7 @@ impl UserEntry {
     }
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a key")]
 pub struct KeyEntry {
     pub access_key_id: String,
@@ -131,7 +131,7 @@ pub struct KeyEntry {
     pub secret_access_key: SecretString,
 }
 
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a grant")]
 pub struct GrantEntry {
     pub scope: String,

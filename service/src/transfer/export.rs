@@ -7,17 +7,16 @@ use weir_model::{
 };
 
 use super::configuration::*;
-use crate::{Actor, Error, Result, store::Snapshot};
+use crate::{Actor, Error, Heavy, Result, heavy::Bulk, store::Snapshot};
 
 impl Actor {
     pub async fn export(&self) -> Result<String> {
-        let write = |actor: &Self| {
+        let write = |actor: &Heavy| {
             let text = serde_json::to_string_pretty(&configuration_of(&*actor.read_everything()?));
             Ok(text.map_err(Error::internal)? + "\n")
         };
         self.check_transfer()?;
-        let _alone = self.store().bulk_work.lock().await;
-        self.off_thread(write).await
+        self.in_bulk_lane(Bulk::Reading, write).await
     }
 }
 

@@ -20,15 +20,13 @@ pub use report::Report;
 use weir_model::directory::{Change, Mode};
 
 use crate::{
-    Actor, Error, Refusal, Result,
-    actor::View,
+    Actor, Error, Heavy, Progress, Refusal, Result,
     audit::Entry,
+    authorization::{View, Write},
+    heavy::Bulk,
     needs::{self, Needs},
-    store::{ProviderStep, Snapshot, Step, Write},
+    store::{ProviderStep, Snapshot, Step},
 };
-
-/// Is told what is being counted, such as "users read", and how far the count has come.
-pub type Progress = Arc<dyn Fn(&str, usize) + Send + Sync>;
 
 #[derive(Clone)]
 pub struct Run {
@@ -56,8 +54,7 @@ impl Actor {
 
     /// [`Self::check_import`], with a refusal recorded as that of any write is. It comes before a file is read.
     pub async fn admit_import(&self) -> Result<()> {
-        let needs = self.bulk_needs()?;
-        if self.may(&needs) { Ok(()) } else { self.write(needs).await.map(drop) }
+        self.admit(&self.bulk_needs()?).await
     }
 
     fn read_everything(&self) -> Result<View<'_>> {
@@ -73,16 +70,14 @@ impl Actor {
     async fn in_bulk<T: Send + 'static>(
         &self,
         run: &Run,
-        work: impl AsyncFnOnce(&Self) -> Result<T> + Send + 'static,
+        work: impl AsyncFnOnce(&Heavy) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let actor = if run.applies { self.clone() } else { (*self.rehearse()).clone() };
-        let _alone = self.store().bulk_work.lock().await;
+        let (actor, kind) = match run.applies {
+            true => (self.clone(), Bulk::Applying),
+            false => ((*self.preview()).clone(), Bulk::DryRun),
+        };
         let runtime = tokio::runtime::Handle::current();
-        actor.off_thread(move |actor| runtime.block_on(Box::pin(work(actor)))).await
-    }
-
-    async fn begin_bulk(&self, run: &Run) -> Result<Write<'_>> {
-        self.write_in_bulk(self.bulk_needs()?, run).await
+        actor.in_bulk_lane(kind, move |heavy| runtime.block_on(Box::pin(work(heavy)))).await
     }
 
     /// Someone who may only read gets neither memory for a large file nor the lock while it is worked through.

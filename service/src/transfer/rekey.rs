@@ -7,7 +7,6 @@ use super::Run;
 use crate::{
     Error, Result, SecretKey, Service, Verification,
     audit::{Entry, chain},
-    needs,
     operations::password_owner,
     secrets::Secrets,
     store::{Cursor, Edit, Row, Table, save_rows, tables::journal},
@@ -24,11 +23,11 @@ pub struct Rotation {
 impl Service {
     /// One transaction. Afterwards this service, like every other process with the old key, refuses to work.
     pub async fn rotate_secret_key(&self, key: &SecretKey, run: Run) -> Result<Rotation> {
-        let (local, old, new) = (self.local(), &self.store.secrets, Secrets::new(key)?);
+        let (old, new) = (&self.store().secrets, Secrets::new(key)?);
         if old.key_check() == new.key_check() {
             return Err(Error::invalid("secret_key", "the new secret key is the same as the old one"));
         }
-        let mut write = local.write(needs::signed_in()).await?;
+        let mut write = self.local_write().await?;
         let mut rotation = Rotation { applied: run.applies, secrets: 0, warnings: Vec::new() };
         for table in [Table::Key, Table::Identity] {
             let mut cursor = Cursor::default();
@@ -62,7 +61,7 @@ impl Service {
         journal::Entity::delete_many().exec(write.transaction()).await?;
         if run.applies {
             write.replace_draft((**write.before()).clone());
-            write.save_under(&new, Entry::new("rotate-secret-key", "store", "").after(&record)).await?;
+            write.commit_under(&new, Entry::new("rotate-secret-key", "store", "").after(&record)).await?;
         }
         Ok(rotation)
     }

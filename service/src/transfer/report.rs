@@ -2,14 +2,15 @@
 
 use serde::Serialize;
 use weir_model::{
-    analysis::{Budget, Impact, impact},
+    analysis::{Impact, impact},
     directory::Change,
     words,
 };
 
 use super::formats::Column;
 use crate::{
-    rehearsal::Draft,
+    Heavy,
+    authorization::Draft,
     rfc_3339,
     store::{ProviderStep, Snapshot, Step},
 };
@@ -57,8 +58,8 @@ impl Report {
     }
 
     /// The caller may read everyone.
-    pub(super) fn with_impact(self, Draft { before, after, changes }: &Draft) -> Self {
-        Self { impact: impact(before, after, changes, |_| true, &mut Budget::default()), ..self }
+    pub(super) fn with_impact(self, Draft { before, after, changes }: &Draft, heavy: &Heavy) -> Self {
+        Self { impact: impact(before, after, changes, |_| true, &mut heavy.budget()), ..self }
     }
 
     /// For the audit log.

@@ -9,20 +9,19 @@ use super::{Report, Run, backup::Reader};
 use crate::{
     Result, Service,
     audit::Entry,
-    needs,
-    rehearsal::Draft,
+    authorization::{Draft, Write},
     rfc_3339,
     store::{
-        Edit, ROWS_WRITTEN_AT_ONCE, Row, Snapshot, Table, Write, save_rows,
+        Edit, ROWS_WRITTEN_AT_ONCE, Row, Snapshot, Table, save_rows,
         tables::{cookies, journal, links},
     },
 };
 
 impl Service {
     pub async fn restore(&self, file: &Path, run: Run) -> Result<Report> {
-        let (local, secrets) = (self.local(), &self.store.secrets);
+        let secrets = &self.store().secrets;
         let summary = Reader::open(file, secrets)?.verify()?;
-        let mut restored = self.store.empty_snapshot();
+        let mut restored = self.store().empty_snapshot();
         let (mut reader, mut count) = (Reader::open(file, secrets)?, 0);
         while let Some(row) = reader.next_row()? {
             if let Row::Store(head) = &row {
@@ -33,9 +32,10 @@ impl Service {
             (run.progress)("rows read", count);
         }
 
-        let mut write = local.write(needs::signed_in()).await?;
+        let mut write = self.local_write().await?;
         let draft = difference(&write.directory, restored.after_expiries(write.now).directory);
-        let mut report = Report { applied: run.applies, ..Report::default() }.with_impact(&draft);
+        let mut report =
+            Report { applied: run.applies, ..Report::default() }.with_impact(&draft, &self.local().on_this_thread());
         report.summary = vec![format!(
             "Replaces {} with the backup of {}: {}",
             size(&write),
@@ -51,7 +51,7 @@ impl Service {
             return Ok(report);
         }
         if !write.before().directory.users().is_empty() {
-            report.backup = Some(self.store.back_up_first(&write, "restore", &run).await?);
+            report.backup = Some(self.shared.back_up_first(&write, "restore", &run).await?);
         }
         replace_rows(&write, Reader::open(file, secrets)?, &run).await?;
         write.commit(Entry::new("restore", "store", "").after(&report.record())).await?;

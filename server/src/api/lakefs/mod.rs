@@ -8,8 +8,6 @@ mod public_site;
 mod wire;
 mod wire_policy;
 
-pub use provider::refuse_the_absent;
-
 use super::{Route, route::routes};
 
 fn common_routes() -> Vec<Route> {

@@ -1,34 +1,18 @@
 //! Users, keys and groups, as a lakeFS server asks for them.
 
-use axum::{
-    Json,
-    http::{StatusCode, request::Parts},
-    response::NoContent,
-};
+use axum::{Json, http::StatusCode, response::NoContent};
 use data_encoding::BASE64;
 use secrecy::{ExposeSecret, SecretString};
 use serde::{Deserialize, Serialize, de::IgnoredAny};
 use weir_model::{Name, Timestamp};
-use weir_service::{CreatedKey, KeyDetails, KeyPair, NewProviderUser, Profile, Provider, ProviderUser, UserFilter};
+use weir_service::{CreatedKey, KeyDetails, KeyPair, NewProviderUser, Profile, ProviderUser, UserFilter};
 
 use super::wire::{Group, Key, Listed, NewGroup, Paging, list};
 use crate::api::{
-    Failure, Result, Server,
-    extract::{Body, LakeFsServer, Path, Query, placeholders},
+    Failure, Result,
+    extract::{Body, LakeFsServer, Path, Query},
     reply::Created,
 };
-
-/// Runs before every handler, so that no route can name a disabled user or a key that does not work.
-pub async fn refuse_the_absent(provider: &Provider, parts: &mut Parts, server: &Server) -> Result<()> {
-    for (placeholder, value) in placeholders(parts, server).await? {
-        match placeholder.as_str() {
-            "user" => provider.require_user(&value)?,
-            "key" => provider.require_key(&value)?,
-            _ => {}
-        }
-    }
-    Ok(())
-}
 
 #[derive(Serialize)]
 pub struct User {

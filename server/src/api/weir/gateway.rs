@@ -4,7 +4,7 @@ use serde::Serialize;
 use weir_app::GatewaySite;
 use weir_service::{UpstreamState, needs};
 
-use crate::api::{Failure, Result, Server, extract::Caller, openapi::Documented};
+use crate::api::{Failure, Result, Server, describe::Documented, extract::Caller};
 
 #[derive(Serialize, JsonSchema)]
 pub struct GatewayStatus {

@@ -1,4 +1,4 @@
-//! Weir's own API: what the console can do, and lakeFS's API cannot.
+//! Weir's API: what the console can do, and lakeFS's API cannot.
 
 mod account;
 mod activity;
@@ -20,18 +20,10 @@ mod shapes;
 mod transfer;
 mod users;
 
-use std::sync::LazyLock;
-
-use axum::Json;
-use serde_json::Value;
-
-use super::{Route, openapi, route::routes};
+use super::route::{Route, routes};
 
 pub fn routes() -> Vec<Route> {
     routes! {
-        Anyone {
-            GET "/openapi.json" description;
-        }
         SignedIn {
             POST "/authorize" authorize::lakefs_request, "Decide a lakeFS REST request or S3 operation";
 
@@ -133,9 +125,4 @@ pub fn routes() -> Vec<Route> {
             DELETE "/provider-tokens/{token}" provider_tokens::revoke, "Revoke a provider token, by its name";
         }
     }
-}
-
-async fn description() -> Json<&'static Value> {
-    static DOCUMENT: LazyLock<Value> = LazyLock::new(openapi::document);
-    Json(&DOCUMENT)
 }

@@ -126,9 +126,9 @@ pub async fn impact(Caller(actor): Caller, Body(mut proposal): Body<Proposal>) -
     for (kind, name) in proposal.names() {
         *name = actor.spelling(kind, name);
     }
-    let rehearsal = actor.rehearse();
-    make(&rehearsal, proposal).await?;
-    Ok(Json(Preview { impact: rehearsal.impact().await?, warnings: Vec::from_iter(warning) }))
+    let preview = actor.preview();
+    make(&preview, proposal).await?;
+    Ok(Json(Preview { impact: preview.impact().await?, warnings: Vec::from_iter(warning) }))
 }
 
 async fn make(actor: &Actor, proposal: Proposal) -> weir_service::Result<()> {

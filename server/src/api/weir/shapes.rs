@@ -7,8 +7,8 @@ use weir_model::paging::{ListQuery, MAX_AMOUNT, Page};
 
 use crate::api::{
     Failure, Result, Server,
+    describe::{Documented, Operation},
     extract::{Query, check_cursor, parse_query},
-    openapi::{Documented, Operation},
 };
 
 #[derive(Deserialize, JsonSchema)]

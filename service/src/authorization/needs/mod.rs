@@ -5,6 +5,8 @@ mod roles;
 pub use roles::*;
 use weir_model::{acl::POLICY_PREFIX, arn, directory::Holder};
 
+use super::Actor;
+
 type ActionOnResource = (&'static str, String);
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -139,11 +141,11 @@ pub fn change_key(user: &str) -> Needs {
 }
 
 /// Anyone may see their own.
-pub fn read_activity(caller: &crate::Actor, user: &str) -> Needs {
+pub fn read_activity(caller: &Actor, user: &str) -> Needs {
     if caller.is(user) { signed_in() } else { read_user(user) }
 }
 
-pub fn read_key_activity(caller: &crate::Actor, user: &str) -> Needs {
+pub fn read_key_activity(caller: &Actor, user: &str) -> Needs {
     read_activity(caller, user).and(list_keys(user))
 }
 

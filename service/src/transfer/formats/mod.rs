@@ -25,7 +25,7 @@ pub use unread::UnreadFields;
 use weir_model::{Directory, Timestamp};
 
 use super::{Configuration, FORMAT_VERSION, Import};
-use crate::{Actor, Error, Result};
+use crate::{Actor, Error, Result, heavy::Bulk};
 
 /// What a file does not say itself.
 #[derive(Debug, Clone, Default)]
@@ -84,8 +84,7 @@ impl Actor {
         work: impl FnOnce(&Context) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         self.admit_import().await?;
-        let _alone = self.store().bulk_work.lock().await;
-        self.off_thread(move |actor| {
+        self.in_bulk_lane(Bulk::Reading, move |actor| {
             let limits = if actor.user().is_some() { Limits::UPLOAD } else { Limits::LOCAL };
             work(&Context { hints: &hints, directory: &actor.read_everything()?.directory, limits, now: actor.now() })
         })

@@ -7,6 +7,7 @@ mod rules;
 mod spelling;
 
 use std::{
+    cell::RefCell,
     collections::{BTreeMap, BTreeSet, HashMap, HashSet},
     fmt::Display,
 };
@@ -18,12 +19,12 @@ use weir_model::{
 };
 
 use super::{Configuration, Report, Run, formats::Column};
-use crate::{Actor, Error, Result, audit::Entry, operations::parse_resource, store::Write};
+use crate::{Actor, Error, Heavy, Result, audit::Entry, authorization::Write, operations::parse_resource};
 
 const MOST_NAMED: usize = 20;
 
 /// What a source holds, and what of it could not be read exactly.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Import {
     pub configuration: Configuration,
     pub warnings: Vec<String>,
@@ -59,16 +60,32 @@ struct Importer<'a, 'w> {
 
 impl Actor {
     pub async fn import(&self, import: Import, options: ImportOptions, run: Run) -> Result<Report> {
-        self.in_bulk(&run.clone(), async move |actor| actor.merge(import, options, &run).await).await
+        self.in_bulk(&run.clone(), async move |heavy| {
+            let (import, run) = (RefCell::new(import), &run);
+            heavy
+                .write_in_bulk(heavy.bulk_needs()?, &run.progress, |write| {
+                    let import = for_this_attempt(&import, &write);
+                    heavy.merge(write, import, options, run)
+                })
+                .await
+        })
+        .await
     }
+}
 
+/// Only a guarded write may be made again, and a copy of a large file is dear.
+fn for_this_attempt(import: &RefCell<Import>, write: &Write) -> Import {
+    if write.guard.is_some() { import.borrow().clone() } else { import.take() }
+}
+
+impl Heavy {
     async fn merge(
         &self,
+        mut write: Write<'_>,
         Import { configuration, warnings, columns }: Import,
         options: ImportOptions,
         run: &Run,
     ) -> Result<Report> {
-        let mut write = self.begin_bulk(run).await?;
         if options.prune && configuration.weir_export == 0 {
             return Err(Error::invalid(
                 "prune",
@@ -92,7 +109,7 @@ impl Actor {
         report.applied = run.applies;
         let draft = write.commit_and_tell(Entry::new("import", "store", "").after(&report.record())).await?;
         (run.progress)("changes to compare", draft.changes.len());
-        Ok(report.with_impact(&draft))
+        Ok(report.with_impact(&draft, self))
     }
 }
 

@@ -13,7 +13,8 @@ use weir_model::{
 use super::{Importer, about, invalid};
 use crate::{
     GroupEntry, KeyDetails, KeyEntry, KeyPair, Profile, Result, UserEntry, input,
-    operations::{add_key, end_sessions_and_links, new_principal, service_accounts::parse_organization},
+    operations::{add_key, new_principal, service_accounts::parse_organization},
+    sign_in::end_sessions_and_links,
     store::{Identity, ProviderStep},
 };
 
