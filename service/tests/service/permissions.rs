@@ -154,7 +154,13 @@ fn operations() -> Vec<Operation> {
 }
 
 /// These concern only the caller, or narrow their answer to what the caller may see.
-const OPEN_TO_ANYONE_SIGNED_IN: [&str; 25] = [
+const OPEN_TO_ANYONE_SIGNED_IN: [&str; 31] = [
+    "decide",
+    "holds_ticket",
+    "issue_ticket",
+    "note_gateway_refusal",
+    "note_gateway_refusal_in",
+    "note_gateway_use",
     "spelling",
     "parse_holder",
     "knows_user",
@@ -256,9 +262,10 @@ async fn each_operation_needs_exactly_its_permissions_and_records_one_entry_if_i
 
 #[test]
 fn the_table_lists_every_operation() {
-    let name_before_bracket = |text: &str| text.split('(').next().unwrap().trim().to_owned();
+    let name_before_bracket = |text: &str| text.split(['(', '<']).next().unwrap().trim().to_owned();
     let mut declared = BTreeSet::new();
-    for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/src/operations")).unwrap() {
+    let files_in = |folder| std::fs::read_dir(format!("{}/src/{folder}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    for file in files_in("operations").chain(files_in("sign_in")) {
         let source = std::fs::read_to_string(file.unwrap().path()).unwrap().replace("pub async fn", "pub fn");
         for block in source.split("impl Actor {").skip(1) {
             declared.extend(block.split("\n}").next().unwrap().split("pub fn").skip(1).map(name_before_bracket));
