@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use sea_orm::{
-    ActiveModelTrait, ColumnTrait, ConnectionTrait, DbBackend, EntityName, EntityTrait, IntoActiveModel, QueryFilter,
-    QuerySelect, SqliteTransactionMode, TransactionOptions,
+    ColumnTrait, ConnectionTrait, DbBackend, EntityName, EntityTrait, ModelTrait, QueryFilter, QuerySelect,
+    SqliteTransactionMode, TransactionOptions,
     sea_query::{Expr, ExprTrait, LockType, OnConflict, Order, Query, WindowStatement},
 };
 use serde_json::json;
@@ -15,11 +15,12 @@ use crate::{
     DAY, Error, Result,
     secrets::hash_token,
     store::{
-        Pool, ROWS_WRITTEN_AT_ONCE, Transaction,
+        Pool, Transaction, insert_rows, listed,
         tables::{access_keys, gateway_refusals, gateway_tickets, gateway_uses, users},
     },
 };
 
+const ROWS_IN_A_TRANSACTION: usize = 4096;
 const USES_KEPT_OF_A_USER: i64 = 2000;
 const REFUSALS_KEPT_OF_A_USER: i64 = 100;
 /// Each runs from a row's last time.
@@ -44,8 +45,8 @@ async fn save_all(database: &Pool, waiting: &mut Vec<OfUser>) -> Result<()> {
         let (mut users, mut rows) = (0, 0);
         for noted in waiting.iter() {
             users += 1;
-            rows += 1 + noted.uses.len() + noted.refusals.len();
-            if rows >= ROWS_WRITTEN_AT_ONCE {
+            rows += noted.uses.len() + noted.refusals.len();
+            if rows >= ROWS_IN_A_TRANSACTION {
                 break;
             }
         }
@@ -88,16 +89,18 @@ struct Owners {
 
 impl Owners {
     async fn read(transaction: &Transaction, batch: &[OfUser]) -> Result<Self> {
-        let names = batch.iter().map(|noted| noted.user.name.as_str());
+        let backend = transaction.get_database_backend();
+        let names = listed(backend, batch.iter().map(|noted| noted.user.name.as_str()));
         let user_ids = users::Entity::find().select_only().column(users::Column::Id);
-        let user_ids = user_ids.filter(users::Column::Name.is_in(names)).lock(LockType::KeyShare);
+        let user_ids = user_ids.filter(users::Column::Name.in_subquery(names)).lock(LockType::KeyShare);
         let mut key_ids = HashSet::new();
         for OfUser { uses, refusals, .. } in batch {
             let keys = uses.values().map(|one| &one.key).chain(refusals.iter().map(|(_, one)| &one.key));
             key_ids.extend(keys.flatten().map(|key| key.id.as_str()));
         }
         let secrets = access_keys::Entity::find().select_only().column(access_keys::Column::SealedSecret);
-        let secrets = secrets.filter(access_keys::Column::Id.is_in(key_ids)).lock(LockType::KeyShare);
+        let secrets =
+            secrets.filter(access_keys::Column::Id.in_subquery(listed(backend, key_ids))).lock(LockType::KeyShare);
         Ok(Self {
             user_ids: user_ids.into_tuple::<i64>().all(transaction).await?.into_iter().collect(),
             sealed_secrets: secrets.into_tuple::<String>().all(transaction).await?.into_iter().collect(),
@@ -131,28 +134,24 @@ fn row<What>(user: &User, counted: &Counted<What>, what: String) -> Row {
 }
 
 impl Row {
-    fn into_use(self) -> gateway_uses::ActiveModel {
+    fn into_use(self) -> gateway_uses::Model {
         let Self { id, user_name, key_id, repository, what: access, count, first_at, last_at } = self;
-        gateway_uses::Model { id, user_name, key_id, repository, access, count, first_at, last_at }.into_active_model()
+        gateway_uses::Model { id, user_name, key_id, repository, access, count, first_at, last_at }
     }
 
-    fn into_refusal(self) -> gateway_refusals::ActiveModel {
+    fn into_refusal(self) -> gateway_refusals::Model {
         let Self { id, user_name, key_id, repository, what: question, count, first_at, last_at } = self;
         gateway_refusals::Model { id, user_name, key_id, repository, question, count, first_at, last_at }
-            .into_active_model()
     }
 }
 
 /// Adds to the counts that are there, whichever replica wrote them. Each user then keeps their `kept` latest rows.
-async fn add<Active: ActiveModelTrait + Send>(
+async fn add<Model: ModelTrait>(
     transaction: &Transaction,
     mut rows: Vec<Row>,
     kept: i64,
-    into_model: fn(Row) -> Active,
-) -> Result<()>
-where
-    <Active::Entity as EntityTrait>::Model: IntoActiveModel<Active>,
-{
+    into_model: fn(Row) -> Model,
+) -> Result<()> {
     if rows.is_empty() {
         return Ok(());
     }
@@ -167,9 +166,9 @@ where
         }
         is_same
     });
-    let users: HashSet<_> = rows.iter().map(|row| row.user_name.clone()).collect();
+    let users = listed(transaction.get_database_backend(), rows.iter().map(|row| row.user_name.as_str()));
 
-    let table = Active::Entity::default().table_name();
+    let table = Model::Entity::default().table_name();
     let (old, new) = (|column| Expr::col((table, column)), |column| Expr::col(("excluded", column)));
     let either = |is_new, column| Expr::case(is_new, new(column)).finally(old(column));
     let add_up = OnConflict::column("id")
@@ -177,22 +176,26 @@ where
         .value("first_at", either(new("first_at").lt(old("first_at")), "first_at"))
         .value("last_at", either(new("last_at").gt(old("last_at")), "last_at"))
         .to_owned();
-    while !rows.is_empty() {
-        let models: Vec<_> = rows.drain(..Ord::min(rows.len(), ROWS_WRITTEN_AT_ONCE)).map(into_model).collect();
-        Active::Entity::insert_many(models).on_conflict(add_up.clone()).exec_without_returning(transaction).await?;
-    }
+    insert_rows(transaction, &Vec::from_iter(rows.into_iter().map(into_model)), &add_up).await?;
 
+    let with_too_many = Query::select()
+        .column("user_name")
+        .from(table)
+        .and_where(Expr::col("user_name").in_subquery(users))
+        .group_by_col("user_name")
+        .and_having(Expr::col("user_name").count().gt(kept))
+        .take();
     let latest_first =
         WindowStatement::partition_by("user_name").order_by("last_at", Order::Desc).order_by("id", Order::Asc).take();
     let numbered = Query::select()
         .column("id")
         .expr_window_as(Expr::cust("ROW_NUMBER()"), latest_first, "place")
         .from(table)
-        .and_where(Expr::col("user_name").is_in(users))
+        .and_where(Expr::col("user_name").in_subquery(with_too_many))
         .take();
     let surplus =
         Query::select().column("id").from_subquery(numbered, "numbered").and_where(Expr::col("place").gt(kept)).take();
-    Active::Entity::delete_many().filter(Expr::col("id").in_subquery(surplus)).exec(transaction).await?;
+    Model::Entity::delete_many().filter(Expr::col("id").in_subquery(surplus)).exec(transaction).await?;
     Ok(())
 }
 

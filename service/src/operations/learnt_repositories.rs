@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use sea_orm::{ConnectionTrait, EntityTrait, IntoActiveModel};
+use sea_orm::{ConnectionTrait, EntityTrait};
 use weir_model::{RepositoryName, directory::Change};
 
 use crate::{
@@ -40,7 +40,7 @@ impl Service {
         for name in &added {
             write.apply(Change::SetRepository { name: name.clone(), present: true }).await?;
             let row = learnt_repositories::Model { name: name.to_string() };
-            upsert(write.transaction(), vec![row.into_active_model()]).await?;
+            upsert(write.transaction(), &[row]).await?;
         }
         for name in &gone {
             write.apply(Change::SetRepository { name: name.clone(), present: false }).await?;

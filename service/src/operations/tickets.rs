@@ -1,6 +1,6 @@
 //! Remembering that a user was issued something, such as a storage address to upload to.
 
-use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 
 use crate::{
     Actor, DAY, Error, Result, needs,
@@ -14,7 +14,7 @@ impl Actor {
     pub async fn issue_ticket(&self, parts: &[&str]) -> Result<()> {
         let view = self.read(needs::signed_in())?;
         let row = gateway_tickets::Model { id_hash: self.ticket_hash(parts)?, expires_at: self.now() + TICKET_SECONDS };
-        upsert(view.database(), vec![row.into_active_model()]).await
+        upsert(view.database(), &[row]).await
     }
 
     /// Whether this very user was issued these `parts`, with any key, and not too long ago.

@@ -1,76 +1,102 @@
 //! Keeping memory equal to the database while other processes write to it.
 
-use std::{sync::Arc, time::Instant};
+use std::{
+    convert::Infallible,
+    sync::Arc,
+    time::{Duration, Instant},
+};
 
 use sea_orm::{ConnectionTrait, DbBackend, DbErr, sqlx::postgres::PgListener};
 
-use super::{Cursor, Edit, Snapshot, Store, Table, Transaction, head, journal, tables::store, watchdog::Subject};
+use super::{Snapshot, Store, Transaction, head, journal::Stretch, load, tables::store, watchdog::Subject};
 use crate::{Error, Result};
 
 const CHANNEL: &str = "weir_revision";
+const LOOK_WHILE_LOADING_EVERY: Duration = Duration::from_millis(250);
 
 impl Store {
     pub async fn catch_up(&self) -> Result<()> {
+        self.catch_up_with(&self.watch).await
+    }
+
+    /// With the revision that `connection` sees, or a later one.
+    pub(super) async fn catch_up_with(&self, connection: &impl ConnectionTrait) -> Result<()> {
         let asked_at = Instant::now();
-        if !self.is_at(&head(&self.watch).await?)? {
-            let _replacing = self.snapshot_lock.lock().await;
-            let transaction = self.watch.begin_reading().await?;
-            self.advance(&transaction).await?;
-            transaction.commit().await?;
+        if self.is_at(&head(connection).await?)? {
+            self.freshness.confirm(asked_at);
+            return Ok(());
         }
-        self.freshness.confirm(asked_at);
-        Ok(())
+        let _replacing = self.snapshot_lock.lock().await;
+        Box::pin(self.advance()).await
     }
 
     fn is_at(&self, head: &store::Model) -> Result<bool> {
-        if head.key_check != self.secrets.key_check() {
-            return Err(Error::KeyRotated);
-        }
+        self.check_key(head)?;
         let snapshot = self.snapshot.load();
-        Ok((snapshot.revision, snapshot.stamp) == (head.revision, head.stamp))
+        Ok(snapshot.position() == (head.revision, head.stamp) && !snapshot.lacks_new_users)
+    }
+
+    fn check_key(&self, head: &store::Model) -> Result<()> {
+        if head.key_check == self.secrets.key_check() { Ok(()) } else { Err(Error::KeyRotated) }
     }
 
     /// The caller holds the snapshot lock.
-    pub(super) async fn advance(&self, transaction: &Transaction) -> Result<()> {
-        let head = head(transaction).await?;
-        if self.is_at(&head)? {
-            return Ok(());
+    async fn advance(&self) -> Result<()> {
+        let mut start = self.snapshot.load().as_stored();
+        if start.revision == 0 {
+            start = self.load().await?;
         }
-        let mut snapshot = match Box::pin(self.replay(transaction, &head)).await? {
-            Some(snapshot) => snapshot,
-            None => Box::pin(self.load(transaction)).await?,
-        };
-        (snapshot.revision, snapshot.stamp) = (head.revision, head.stamp);
-        let administrator = snapshot.find_administrator(self.now()).cloned();
-        snapshot.administrator = administrator;
-        self.snapshot.store(Arc::new(snapshot));
+        while !self.follow_the_journal(start).await? {
+            start = tokio::select! {
+                loaded = self.load() => loaded?,
+                never = self.follow_for_known_users() => match never {},
+            };
+        }
         Ok(())
     }
 
-    /// `None` if the journal does not lead from memory to `head`.
-    async fn replay(&self, transaction: &Transaction, head: &store::Model) -> Result<Option<Snapshot>> {
-        let mut snapshot = self.snapshot.load().as_stored();
-        if snapshot.revision == 0 {
-            return Ok(None);
-        }
-        let edits = journal::edits_between(transaction, snapshot.position(), (head.revision, head.stamp)).await?;
-        let Some(edits) = edits else { return Ok(None) };
-        for edit in edits {
-            snapshot.take_in(edit)?;
-        }
-        Ok(Some(snapshot))
+    /// Puts `snapshot` in memory, with all that has been written since. Returns whether memory is whole and current.
+    async fn follow_the_journal(&self, mut snapshot: Snapshot) -> Result<bool> {
+        let (asked_at, now) = (Instant::now(), self.now());
+        let transaction = self.watch.begin_reading().await?;
+        let head = head(&transaction).await?;
+        self.check_key(&head)?;
+        let stretch = Stretch::between(&transaction, snapshot.position(), (head.revision, head.stamp)).await?;
+        transaction.commit().await?;
+        let Some(stretch) = stretch else { return Ok(false) };
+        let replay = move || -> Result<Snapshot> {
+            stretch.replay(&mut snapshot)?;
+            (snapshot.revision, snapshot.stamp) = (head.revision, head.stamp);
+            snapshot.administrator = snapshot.find_administrator(now).cloned();
+            Ok(snapshot)
+        };
+        let snapshot = tokio::task::spawn_blocking(replay).await.map_err(Error::internal)??;
+        let is_whole = !snapshot.lacks_new_users;
+        let replaced = self.snapshot.swap(Arc::new(snapshot));
+        self.freshness.confirm(asked_at);
+        // Freeing a whole store takes long too.
+        tokio::task::spawn_blocking(move || drop(replaced));
+        Ok(is_whole)
     }
 
-    async fn load(&self, transaction: &Transaction) -> Result<Snapshot> {
-        let mut snapshot = self.empty_snapshot();
-        for table in Table::IN_MEMORY {
-            let mut cursor = Cursor::default();
-            while let rows = table.read(transaction, &mut cursor).await?
-                && !rows.is_empty()
-            {
-                rows.into_iter().try_for_each(|row| snapshot.take_in(Edit::Put(row)))?;
+    /// Beside a load. If this fails, memory goes stale as it would without it.
+    async fn follow_for_known_users(&self) -> Infallible {
+        loop {
+            tokio::time::sleep(LOOK_WHILE_LOADING_EVERY).await;
+            let memory = self.snapshot.load().as_stored();
+            if memory.lacks_new_users {
+                _ = self.follow_the_journal(memory).await;
             }
         }
+    }
+
+    async fn load(&self) -> Result<Snapshot> {
+        let transaction = self.watch.begin_reading().await?;
+        let head = head(&transaction).await?;
+        self.check_key(&head)?;
+        let mut snapshot = load::load(&transaction, self.empty_snapshot()).await?;
+        (snapshot.revision, snapshot.stamp) = (head.revision, head.stamp);
+        transaction.commit().await?;
         Ok(snapshot)
     }
 

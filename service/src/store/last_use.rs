@@ -5,11 +5,11 @@ use std::sync::{
     atomic::{AtomicI64, Ordering},
 };
 
-use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, sea_query::Expr};
+use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter, sea_query::Expr};
 use weir_model::{Name, Timestamp};
 
 use super::{
-    AccessKey, Pool, ProviderToken,
+    AccessKey, Pool, ProviderToken, listed,
     row::upsert,
     tables::{access_keys, provider_calls, users},
 };
@@ -17,7 +17,7 @@ use crate::{MINUTE, Result};
 
 /// Activity is written down at most this often.
 pub(crate) const ACTIVITY_STEP_SECONDS: i64 = MINUTE;
-const ROWS_AT_ONCE: usize = 500;
+const ROWS_AT_ONCE: usize = 5000;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Used<'a> {
@@ -73,20 +73,26 @@ impl LastUses {
         let Unsaved { keys, tokens } = std::mem::take(&mut *self.unsaved());
         for name in tokens {
             let row = provider_calls::Model { token_name: name.to_string(), at: now };
-            upsert(database, vec![row.into_active_model()]).await?;
+            upsert(database, &[row]).await?;
         }
         let (mut ids, mut names): (Vec<_>, Vec<_>) =
             keys.iter().map(|key| (key.id.as_str(), key.user.as_str())).unzip();
         // In order, each statement writes a few neighbouring pages rather than one for each row.
         ids.sort_unstable();
         names.sort_unstable();
+        let backend = database.get_database_backend();
         for names in names.chunks(ROWS_AT_ONCE) {
             let active = users::Entity::update_many().col_expr(users::Column::LastActiveAt, Expr::value(now));
-            active.filter(users::Column::Name.is_in(names.iter().copied())).exec(database).await?;
+            active
+                .filter(users::Column::Name.in_subquery(listed(backend, names.iter().copied())))
+                .exec(database)
+                .await?;
         }
         for ids in ids.chunks(ROWS_AT_ONCE) {
             let used = access_keys::Entity::update_many().col_expr(access_keys::Column::LastUsedAt, Expr::value(now));
-            used.filter(access_keys::Column::Id.is_in(ids.iter().copied())).exec(database).await?;
+            used.filter(access_keys::Column::Id.in_subquery(listed(backend, ids.iter().copied())))
+                .exec(database)
+                .await?;
         }
         Ok(())
     }

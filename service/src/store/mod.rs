@@ -2,8 +2,10 @@
 
 mod follow;
 mod freshness;
+mod insert;
 mod journal;
 mod last_use;
+mod load;
 mod mapping;
 mod open;
 mod pool;
@@ -23,6 +25,7 @@ use std::sync::Arc;
 
 use arc_swap::ArcSwap;
 use freshness::Freshness;
+pub(crate) use insert::{insert_rows, listed};
 pub(crate) use last_use::{ACTIVITY_STEP_SECONDS, LastUses, NotedUntil, Used};
 pub use open::Database;
 pub(crate) use open::Seed;
@@ -84,8 +87,6 @@ impl Store {
             snapshot_lock: Mutex::new(()),
             write_queue: Mutex::new(()),
         };
-        // The second time confirms what may have taken long to load.
-        store.catch_up().await?;
         store.catch_up().await?;
         Ok(store)
     }

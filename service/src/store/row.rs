@@ -3,18 +3,18 @@
 use std::{collections::HashSet, mem::discriminant};
 
 use sea_orm::{
-    ActiveModelTrait, ColumnTrait, EntityTrait, IdenStatic, IntoActiveModel, Iterable, ModelTrait, PrimaryKeyToColumn,
-    QueryFilter, QueryOrder, QuerySelect, Value,
+    ColumnTrait, ConnectionTrait, DbBackend, EntityTrait, IdenStatic, IntoActiveModel, Iterable, ModelTrait,
+    PrimaryKeyToColumn, QueryFilter, QueryOrder, QuerySelect, Value,
     sea_query::{Expr, ExprTrait, OnConflict},
 };
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use weir_model::roles::Resource;
 
-use super::{Transaction, tables::*};
-use crate::Result;
+use super::{Transaction, insert_rows, load, tables::*};
+use crate::{Error, Result};
 
-/// Within both databases' limits on the values of one statement.
-pub(crate) const ROWS_WRITTEN_AT_ONCE: usize = 500;
+/// For whoever has rows without end.
+pub(crate) const ROWS_WRITTEN_AT_ONCE: usize = 8192;
 const ROWS_READ_AT_ONCE: u64 = 2000;
 /// Written apart from any change, which must leave them as they are.
 const TIMES_OF_USE: [&str; 2] = ["last_active_at", "last_used_at"];
@@ -58,6 +58,18 @@ macro_rules! rows {
                 }
             }
 
+            pub(super) fn json_page_query(self) -> String {
+                match self {
+                    $(Self::$variant => load::json_page_query::<$table::Entity>()),+
+                }
+            }
+
+            pub(super) fn rows_from_json(self, json: &str) -> Result<Vec<Row>> {
+                match self {
+                    $(Self::$variant => from_json(json, stringify!($table), Row::$variant)),+
+                }
+            }
+
             pub async fn clear(self, transaction: &Transaction) -> Result<()> {
                 match self {
                     $(Self::$variant => Ok(Box::pin($table::Entity::delete_many().exec(transaction)).await.map(drop)?)),+
@@ -85,8 +97,8 @@ macro_rules! rows {
         async fn put_alike(transaction: &Transaction, rows: Vec<Row>) -> Result<()> {
             match rows.first() {
                 $(Some(Row::$variant(_)) => {
-                    let own = |row| if let Row::$variant(row) = row { Some(row.into_active_model()) } else { None };
-                    Box::pin(upsert(transaction, rows.into_iter().filter_map(own).collect())).await
+                    let own = |row| if let Row::$variant(row) = row { Some(row) } else { None };
+                    Box::pin(upsert(transaction, &Vec::from_iter(rows.into_iter().filter_map(own)))).await
                 })+
                 None => Ok(()),
             }
@@ -103,19 +115,40 @@ rows! {
         AuditEntry audit_log;
 }
 
+impl Row {
+    /// The one user whom it is about.
+    pub fn user(&self) -> Option<&str> {
+        match self {
+            Self::User(row) => Some(&row.name),
+            Self::UserPolicy(row) => Some(&row.user_name),
+            Self::Membership(row) => Some(&row.user_name),
+            Self::Grant(row) => row.user_name.as_deref(),
+            Self::Key(row) => Some(&row.user_name),
+            Self::Password(row) => Some(&row.user_name),
+            Self::Identity(row) => Some(&row.user_name),
+            Self::Principal(row) => Some(&row.user_name),
+            _ => None,
+        }
+    }
+}
+
 /// The key of the last row that was read.
 #[derive(Default)]
 pub(crate) struct Cursor(Vec<Value>);
 
-/// In order, with neighbours of one table in one statement.
+/// In order, with neighbours of one table together.
 pub(crate) async fn save(transaction: &Transaction, edits: Vec<Edit>) -> Result<()> {
     let (mut batch, mut keys) = (Vec::new(), HashSet::new());
+    let takes_a_row_twice = transaction.get_database_backend() == DbBackend::Sqlite;
     for edit in edits {
-        // PostgreSQL refuses a statement that writes one row twice.
-        let joins = matches!(&edit, Edit::Put(row)
-            if batch.first().is_none_or(|first| discriminant(first) == discriminant(row))
-                && batch.len() < ROWS_WRITTEN_AT_ONCE
-                && !keys.contains(&row.key()));
+        let joins = match &edit {
+            // PostgreSQL refuses a statement that writes one row twice.
+            Edit::Put(row) => {
+                batch.first().is_none_or(|first| discriminant(first) == discriminant(row))
+                    && (takes_a_row_twice || keys.insert(row.key()))
+            }
+            Edit::Delete(_) => false,
+        };
         if !joins {
             put_alike(transaction, std::mem::take(&mut batch)).await?;
             keys.clear();
@@ -123,7 +156,9 @@ pub(crate) async fn save(transaction: &Transaction, edits: Vec<Edit>) -> Result<
         clear_dependants(transaction, &edit).await?;
         match edit {
             Edit::Put(row) => {
-                keys.insert(row.key());
+                if !joins {
+                    keys.insert(row.key());
+                }
                 batch.push(row);
             }
             Edit::Delete(row) => row.delete(transaction).await?,
@@ -160,17 +195,17 @@ fn key_of<Model: ModelTrait>(row: &Model) -> Vec<Value> {
     key_columns::<Model::Entity>().map(|column| row.get(column)).collect()
 }
 
-pub(crate) async fn upsert<Active: ActiveModelTrait + Send>(
-    connection: &impl sea_orm::ConnectionTrait,
-    rows: Vec<Active>,
-) -> Result<()>
-where
-    <Active::Entity as EntityTrait>::Model: IntoActiveModel<Active>,
-{
-    let updated = <Active::Entity as EntityTrait>::Column::iter().filter(|one| !TIMES_OF_USE.contains(&one.as_str()));
-    let on_conflict = OnConflict::columns(key_columns::<Active::Entity>()).update_columns(updated).to_owned();
-    Active::Entity::insert_many(rows).on_conflict(on_conflict).exec_without_returning(connection).await?;
-    Ok(())
+pub(crate) async fn upsert<Model: ModelTrait>(connection: &impl ConnectionTrait, rows: &[Model]) -> Result<()> {
+    let updated = <Model::Entity as EntityTrait>::Column::iter().filter(|one| !TIMES_OF_USE.contains(&one.as_str()));
+    let on_conflict = OnConflict::columns(key_columns::<Model::Entity>()).update_columns(updated).to_owned();
+    insert_rows(connection, rows, &on_conflict).await
+}
+
+fn from_json<Model: DeserializeOwned>(json: &str, table: &str, wrap: fn(Model) -> Row) -> Result<Vec<Row>> {
+    // The parser's own words could quote a sealed secret.
+    let rows: Vec<Model> = serde_json::from_str(json)
+        .map_err(|_| Error::internal(format!("a row of the table “{table}” is damaged: a value has the wrong type")))?;
+    Ok(rows.into_iter().map(wrap).collect())
 }
 
 async fn read<Entity: EntityTrait>(

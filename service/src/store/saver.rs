@@ -7,7 +7,7 @@ use weir_model::{
     policy,
 };
 
-use super::{Author, Edit, Row, Step, Transaction, journal::JournalEntry, mapping, row, tables::policy_versions};
+use super::{Author, Edit, Row, Step, Transaction, mapping, row, sqlite, tables::policy_versions};
 use crate::Result;
 
 const STEPS_SAVED_AT_ONCE: usize = 10_000;
@@ -23,22 +23,43 @@ pub(super) struct Saver {
 }
 
 impl Saver {
-    pub async fn save(&mut self, transaction: &Transaction, journal: &mut JournalEntry, author: &Author) -> Result<()> {
-        for (index, steps) in std::mem::take(&mut self.unsaved).chunks(STEPS_SAVED_AT_ONCE).enumerate() {
-            if let Some(progress) = &self.bulk {
-                progress("changes saved", index * STEPS_SAVED_AT_ONCE);
-            }
-            let mut edits = steps.iter().map(mapping::edit_for).collect::<Result<Vec<_>>>()?;
-            journal.add(&edits)?;
-            for step in steps {
-                if let Step::Directory(Change::PutPolicy(policy)) = step {
-                    edits.push(Edit::Put(version_row(policy, author)));
+    /// `note` is shown each edit that another process would need.
+    pub async fn save(
+        &mut self,
+        transaction: &Transaction,
+        author: &Author,
+        mut note: impl FnMut(&Edit) -> Result<()>,
+    ) -> Result<()> {
+        let steps = std::mem::take(&mut self.unsaved);
+        let save_all = async {
+            for (index, steps) in steps.chunks(STEPS_SAVED_AT_ONCE).enumerate() {
+                if let Some(progress) = &self.bulk {
+                    progress("changes saved", index * STEPS_SAVED_AT_ONCE);
                 }
+                row::save(transaction, edits_for(steps, author, &mut note)?).await?;
             }
-            row::save(transaction, edits).await?;
+            Ok(())
+        };
+        if steps.len() > STEPS_SAVED_AT_ONCE {
+            sqlite::with_large_cache(transaction, save_all).await
+        } else {
+            save_all.await
         }
-        Ok(())
     }
+}
+
+fn edits_for(steps: &[Step], author: &Author, note: &mut impl FnMut(&Edit) -> Result<()>) -> Result<Vec<Edit>> {
+    let (mut edits, mut versions) = (Vec::with_capacity(steps.len()), Vec::new());
+    for step in steps {
+        let edit = mapping::edit_for(step)?;
+        note(&edit)?;
+        edits.push(edit);
+        if let Step::Directory(Change::PutPolicy(policy)) = step {
+            versions.push(Edit::Put(version_row(policy, author)));
+        }
+    }
+    edits.append(&mut versions);
+    Ok(edits)
 }
 
 fn version_row(policy: &Policy, author: &Author) -> Row {

@@ -75,6 +75,8 @@ pub(crate) struct Snapshot {
     /// Tells this revision from another of the same number.
     pub stamp: i64,
     pub directory: Directory,
+    /// While a very large write is being loaded: the users whom it or a later one created are still missing.
+    pub lacks_new_users: bool,
     /// Someone who could administer access at this revision. Checking them first spares most writes a search.
     pub administrator: Option<Name>,
     pub provider: ProviderState,

@@ -1,4 +1,4 @@
-//! Connecting to SQLite.
+//! Connecting to SQLite, and tuning it.
 
 use std::{
     path::Path,
@@ -6,14 +6,19 @@ use std::{
 };
 
 use sea_orm::{
-    ConnectOptions, DatabaseConnection, DbErr, RuntimeErr,
+    ConnectOptions, ConnectionTrait, DatabaseConnection, DbBackend, DbErr, RuntimeErr,
     sqlx::sqlite::{SqliteJournalMode, SqliteSynchronous},
 };
 
-use super::pool::{Connections, LONGEST_WAIT, REQUEST_CONNECTIONS, WATCH_CONNECTIONS};
-use crate::OpenError;
+use super::{
+    Transaction,
+    pool::{Connections, LONGEST_WAIT, REQUEST_CONNECTIONS, WATCH_CONNECTIONS},
+};
+use crate::{OpenError, Result};
 
 const RETRY_PAUSE: Duration = Duration::from_millis(20);
+const USUAL_CACHE_KIB: u32 = 2000;
+const LARGE_CACHE_KIB: u32 = 512 * 1024;
 
 /// `file` takes the place of the URL's path, in which `?` and `%` would mean something.
 pub(super) async fn connect(url: &str, file: Option<&Path>) -> Result<Connections, OpenError> {
@@ -60,4 +65,16 @@ fn is_busy(error: &DbErr) -> bool {
     const SQLITE_BUSY: &str = "5";
     let DbErr::Conn(RuntimeErr::SqlxError(cause)) = error else { return false };
     cause.as_database_error().and_then(|cause| cause.code()).is_some_and(|code| code == SQLITE_BUSY)
+}
+
+/// For a large write, whose index pages would otherwise go to the log and come back again and again.
+pub(super) async fn with_large_cache(transaction: &Transaction, write: impl Future<Output = Result<()>>) -> Result<()> {
+    if transaction.get_database_backend() != DbBackend::Sqlite {
+        return write.await;
+    }
+    transaction.execute_unprepared(&format!("PRAGMA cache_size = -{LARGE_CACHE_KIB}")).await?;
+    let outcome = write.await;
+    let restored = transaction.execute_unprepared(&format!("PRAGMA cache_size = -{USUAL_CACHE_KIB}")).await;
+    outcome?;
+    Ok(restored.map(drop)?)
 }

@@ -12,7 +12,7 @@ use weir_model::{
 use super::{
     Edit, Progress, Snapshot, Step, Store, Transaction,
     follow::announce,
-    journal::{self, JournalEntry},
+    journal::{JournalEntry, Stretch},
     saver::Saver,
     tables::store,
 };
@@ -26,6 +26,7 @@ use crate::{
 const LONGEST_QUEUE: Duration = Duration::from_secs(30);
 /// Undoing more links than this in memory takes over a millisecond.
 const MANY_LINKS: usize = 500;
+const MOST_BYTES_LOOKED_BACK: usize = 1_000_000;
 
 /// Who writes, and from where.
 #[derive(Debug, Clone)]
@@ -64,8 +65,7 @@ impl Store {
         // An update that changes nothing still locks out other processes' writes, in both databases.
         let revision = store::Column::Revision;
         store::Entity::update_many().col_expr(revision, Expr::col(revision)).exec(&transaction).await?;
-        let _replacing = self.snapshot_lock.lock().await;
-        self.advance(&transaction).await?;
+        self.catch_up_with(&transaction).await?;
         Ok(Update::new(self, transaction, author, Some(head_of_the_queue)))
     }
 
@@ -88,7 +88,7 @@ impl<'a> Update<'a> {
             before,
             changes: Vec::new(),
             saver: Saver::default(),
-            journal: JournalEntry::new(),
+            journal: JournalEntry::default(),
             _head_of_the_queue: queue,
         }
     }
@@ -122,7 +122,10 @@ impl<'a> Update<'a> {
 
     /// What other writes have done between `earlier` and this one. `None` if the journal cannot tell.
     pub async fn edits_since(&self, earlier: &Snapshot) -> Result<Option<Vec<Edit>>> {
-        journal::edits_between(&self.transaction, earlier.position(), self.before.position()).await
+        match Stretch::between(&self.transaction, earlier.position(), self.before.position()).await? {
+            Some(stretch) => stretch.all_edits(MOST_BYTES_LOOKED_BACK),
+            None => Ok(None),
+        }
     }
 
     pub async fn apply(&mut self, step: Step) -> Result<()> {
@@ -138,9 +141,15 @@ impl<'a> Update<'a> {
         self.draft.revision = self.next_revision();
         self.saver.unsaved.push(step);
         if self.saver.bulk.is_none() {
-            Box::pin(self.saver.save(&self.transaction, &mut self.journal, &self.author)).await?;
+            Box::pin(self.save_steps()).await?;
         }
         Ok(())
+    }
+
+    async fn save_steps(&mut self) -> Result<()> {
+        let Self { transaction, before, saver, journal, author, .. } = self;
+        journal.expect(saver.unsaved.len(), before);
+        saver.save(transaction, author, |edit| journal.add(edit, before)).await
     }
 
     fn check_storable(&self, change: &Change) -> Result<()> {
@@ -214,7 +223,7 @@ impl<'a> Update<'a> {
 
     /// `secrets` are those that the store has from now on.
     pub async fn commit(mut self, secrets: &Secrets) -> Result<()> {
-        self.saver.save(&self.transaction, &mut self.journal, &self.author).await?;
+        self.save_steps().await?;
         if self.draft.revision != self.before.revision {
             self.draft.stamp = i64::from_be_bytes(random()?);
             store::Entity::update_many()

@@ -271,3 +271,16 @@ async fn activity_reveals_no_hidden_name() {
     world.give(&user("viewer"), "NoNames", &[deny("fs:ListObjects", "*")]).await;
     assert!(!format!("{:?}", viewer.user_activity("ann").await.unwrap()).contains("q1.csv"));
 }
+
+#[tokio::test]
+async fn one_save_takes_all_that_has_been_noted() {
+    let world = World::new().await;
+    for number in 0..10 {
+        let user = world.add_actor(&format!("user \"{number}\""), &[]).await;
+        for repository in 0..450 {
+            user.note_gateway_use(Some(&format!("repository-{repository}")), Read);
+        }
+    }
+    world.service.save_gateway_activity().await.unwrap();
+    assert_eq!(rows(&world).await, (4500, 0));
+}

@@ -1,8 +1,14 @@
 //! Several processes on one store.
 
-use std::time::Duration;
+use std::{
+    pin::pin,
+    time::{Duration, Instant},
+};
 
-use weir_service::{Profile, Service, Settings};
+use futures_util::FutureExt;
+use serde_json::json;
+use weir_model::{Context, Request};
+use weir_service::{Import, ImportOptions, Profile, Run, Service, Settings};
 
 use crate::{generated::*, support::*};
 
@@ -41,6 +47,49 @@ async fn a_follower_reads_the_journal_and_without_it_everything() {
     world.database.execute("DELETE FROM journal").await;
     follower.catch_up().await.unwrap();
     assert!(follower.local().repository("smuggled").is_ok() && follower.local().access_of("bob").is_ok());
+}
+
+fn may_read(service: &Service, user: &str) -> bool {
+    let resource = "arn:lakefs:fs:::repository/sales/object/q1.csv";
+    let request = Request { action: "fs:ReadObject", resource, context: &Context::default() };
+    service.local().decider().unwrap().decide(user, &request).unwrap().is_allowed()
+}
+
+#[tokio::test]
+async fn while_a_very_large_write_is_loaded_memory_is_confirmed_and_right_for_everyone_it_knew() {
+    let world = World::new().await;
+    for name in ["stays", "leaves", "leaves later"] {
+        world.add_user(name).await;
+        world.local.add_members("Viewers", &texts(&[name])).await.unwrap();
+    }
+    world.local.create_group("blocked", "").await.unwrap();
+    world.give(&group("blocked"), "Nothing", &[deny("fs:*", "*")]).await;
+    let follower = world.open_again().await;
+
+    let groups = Vec::from_iter((0..100).map(|number| format!("group-{number}")));
+    let mut users = Vec::from_iter((0..200).map(|number| json!({"name": format!("new-{number}"), "groups": groups})));
+    users.extend([json!({"name": "leaves", "disabled": true}), json!({"name": "denied", "groups": ["blocked"]})]);
+    let import = Import::of(serde_json::from_value(json!({ "users": users })).unwrap());
+    world.local.import(import, ImportOptions { create_groups: true, prune: false }, Run::quiet(true)).await.unwrap();
+    // Taken in alone, these would allow someone whose deny is still to be loaded.
+    world.local.edit_user("denied", &Profile::default()).await.unwrap();
+    world.local.add_members("Viewers", &texts(&["denied", "new-0"])).await.unwrap();
+    world.local.remove_member("Viewers", "leaves later").await.unwrap();
+
+    let (asked_at, mut catching_up) = (Instant::now(), pin!(follower.catch_up()));
+    while follower.revision() != world.service.revision() {
+        assert!((&mut catching_up).now_or_never().is_none(), "it was whole before it was right");
+        tokio::task::yield_now().await;
+    }
+    // Staleness is kept in whole milliseconds.
+    assert!(follower.staleness() <= asked_at.elapsed() + Duration::from_millis(1));
+    let allowed = || ["stays", "leaves", "leaves later", "denied", "new-0"].map(|user| may_read(&follower, user));
+    assert_eq!(allowed(), [true, false, false, false, false]);
+
+    world.local.remove_member("Viewers", "stays").await.unwrap();
+    catching_up.await.unwrap();
+    assert_eq!(allowed(), [false, false, false, false, true]);
+    assert!(follower.agrees_with(&world.service) && follower.agrees_with(&world.open_again().await));
 }
 
 #[tokio::test]
