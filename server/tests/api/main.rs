@@ -11,9 +11,9 @@ mod every_route;
 mod hard_cases;
 mod key_expiry;
 mod names;
-mod own;
 mod provider;
 mod provider_acls;
 mod public;
 #[path = "../support/mod.rs"]
 mod support;
+mod weir;

@@ -3,7 +3,7 @@
 use std::{ops::Deref, sync::Arc};
 
 use futures_util::{Stream, StreamExt, stream};
-use weir_model::analysis::Budget;
+use weir_model::{analysis::Budget, paging::ListQuery};
 
 use super::Actor;
 use crate::{
@@ -43,6 +43,18 @@ impl Actor {
     /// It fails with [`Error::Busy`](crate::Error::Busy) when too many wait, and dropping the future ends it.
     pub async fn heavy<T: Send + 'static>(&self, job: impl FnOnce(&Heavy) -> Result<T> + Send + 'static) -> Result<T> {
         Box::pin(self.shared.heavy.run(self.caller_id(), self.as_job(job))).await
+    }
+
+    /// For a list that is only paged, unless `query` has a search: that may have to look at everything, and is heavy.
+    pub async fn search<T: Send + 'static>(
+        &self,
+        query: ListQuery,
+        list: impl FnOnce(&Self, &ListQuery) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        match query.search.is_empty() {
+            true => list(self, &query),
+            false => self.heavy(move |heavy| list(heavy, &query)).await,
+        }
     }
 
     /// An answer in pieces, until `next` gives none. Each is a job of its own, begun only when the reader asks for it,

@@ -85,6 +85,15 @@ impl Provider {
         self.describe_all(&view, page)
     }
 
+    /// As [`Self::list_users`], off the async threads when it has to look at everyone.
+    pub async fn find_users(&self, filter: UserFilter, query: ListQuery) -> Result<Page<ProviderUser>> {
+        if filter.external_id.is_some() || (filter.id.is_none() && filter.email.is_none()) {
+            return self.list_users(&filter, &query);
+        }
+        let provider = self.clone();
+        self.actor.heavy(move |_| provider.list_users(&filter, &query)).await
+    }
+
     pub fn list_members(&self, group: &str, query: &ListQuery) -> Result<Page<ProviderUser>> {
         let view = self.actor.read(needs::read_group(group))?;
         view.group(group)?;

@@ -69,9 +69,9 @@ impl Actor {
 
     pub async fn list_user_summaries(&self, query: &ListQuery) -> Result<Page<UserSummary>> {
         let view = self.read(needs::list_users())?;
-        let page = view.directory.users().page(query, User::is_found_by);
+        let page = self.search(query.clone(), Self::list_users).await?;
         let activity = last_activity(&view, page.items.iter().map(|user| user.name.to_string()).collect()).await?;
-        Ok(page.map(|user| summarize(&view, user.clone(), &activity)))
+        Ok(page.map(|user| summarize(&view, user, &activity)))
     }
 
     pub async fn user_summary(&self, name: &str) -> Result<UserSummary> {

@@ -1,42 +1,158 @@
 //! The whole configuration, sorted, without secrets and without what changes by itself.
 
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    vec,
+};
+
+use futures_util::{Stream, TryStreamExt};
+use serde::Serialize;
 use weir_model::{
-    Acl, Scope, Statement, catalog,
-    directory::{Group, Holder, Policy, User},
+    Acl, Directory, Scope, Statement, catalog,
+    directory::{Group, Holder, Policy, Registry, User},
+    paging::{ListQuery, Page},
     roles::{Grant, Role},
 };
 
 use super::configuration::*;
-use crate::{Actor, Error, Heavy, Result, heavy::Bulk, store::Snapshot};
+use crate::{Actor, Error, Heavy, Result, store::Snapshot};
+
+const ENTRIES_IN_A_PIECE: usize = 200;
+const BYTES_IN_A_STEP: usize = 8;
 
 impl Actor {
     pub async fn export(&self) -> Result<String> {
-        let write = |actor: &Heavy| {
-            let text = serde_json::to_string_pretty(&configuration_of(&*actor.read_everything()?));
-            Ok(text.map_err(Error::internal)? + "\n")
-        };
-        self.check_transfer()?;
-        self.in_bulk_lane(Bulk::Reading, write).await
+        self.export_in_pieces().await?.try_collect().await
+    }
+
+    /// A [`Configuration`] as indented JSON, all of one revision. Each piece is made when it is asked for.
+    pub async fn export_in_pieces(&self) -> Result<impl Stream<Item = Result<String>> + Send + use<>> {
+        let snapshot = Snapshot::clone(&*self.read_everything()?);
+        let export = Export { snapshot, part: Part::Start, after: String::new(), entries: 0, grants: None };
+        self.heavy_stream(export, |heavy, export| export.next_piece(heavy)).await
     }
 }
 
-fn configuration_of(snapshot: &Snapshot) -> Configuration {
-    let directory = &snapshot.directory;
-    let systems = catalog::systems().iter().map(|system| &system.name).filter(|name| directory.has_been_on(name));
-    let mut grants: Vec<_> = directory.grants().iter().map(|grant| GrantEntry::from(&**grant)).collect();
-    grants.sort();
-    Configuration {
-        weir_export: FORMAT_VERSION,
-        mode: Some(directory.mode()),
-        systems: systems.map(|name| (name.clone(), directory.is_on(name))).collect(),
-        repositories: directory.known_repositories().iter().cloned().collect(),
-        resources: directory.known_resources().iter().map(|resource| resource.as_str().to_owned()).collect(),
-        policies: directory.policies().iter().filter(|one| !one.built_in).map(|one| policy_entry(one)).collect(),
-        roles: directory.grants().roles().iter().filter(|one| !one.built_in).map(|one| role_entry(one)).collect(),
-        groups: directory.groups().iter().map(|group| group_entry(snapshot, group)).collect(),
-        users: directory.users().iter().map(|user| user_entry(snapshot, user)).collect(),
-        grants,
+#[derive(Clone, Copy)]
+enum Part {
+    Start,
+    Policies,
+    Roles,
+    Groups,
+    Users,
+    Grants,
+    End,
+}
+
+struct Export {
+    snapshot: Snapshot,
+    part: Part,
+    /// Where the list that is being written goes on, and how many entries it has so far.
+    after: String,
+    entries: usize,
+    grants: Option<vec::IntoIter<GrantEntry>>,
+}
+
+impl Export {
+    fn next_piece(&mut self, heavy: &Heavy) -> Result<Option<String>> {
+        heavy.check_transfer()?;
+        let (snapshot, after) = (&self.snapshot, &self.after);
+        let directory = &snapshot.directory;
+        let (page, next_part, next_start) = match self.part {
+            Part::Start => {
+                self.part = Part::Policies;
+                return Ok(Some(start(directory)? + ",\n  \"policies\": ["));
+            }
+            Part::Policies => {
+                let entry = |policy: &Policy| (!policy.built_in).then(|| policy_entry(policy));
+                (page_of(heavy, directory.policies(), after, entry)?, Part::Roles, ",\n  \"roles\": [")
+            }
+            Part::Roles => {
+                let entry = |role: &Role| (!role.built_in).then(|| role_entry(role));
+                (page_of(heavy, directory.grants().roles(), after, entry)?, Part::Groups, ",\n  \"groups\": [")
+            }
+            Part::Groups => {
+                let entry = |group: &Group| Some(group_entry(snapshot, group));
+                (page_of(heavy, directory.groups(), after, entry)?, Part::Users, ",\n  \"users\": [")
+            }
+            Part::Users => {
+                let entry = |user: &User| Some(user_entry(snapshot, user));
+                (page_of(heavy, directory.users(), after, entry)?, Part::Grants, ",\n  \"grants\": [")
+            }
+            Part::Grants => (self.page_of_grants(heavy)?, Part::End, "\n}\n"),
+            Part::End => return Ok(None),
+        };
+        let mut piece = String::new();
+        for entry in &page.items {
+            piece += if self.entries == 0 { "\n    " } else { ",\n    " };
+            piece += entry;
+            self.entries += 1;
+        }
+        match page.next {
+            Some(next) => self.after = next,
+            None => {
+                piece += if self.entries == 0 { "]" } else { "\n  ]" };
+                piece += next_start;
+                (self.part, self.after, self.entries) = (next_part, String::new(), 0);
+            }
+        }
+        Ok(Some(piece))
     }
+
+    /// Grants have no names, so they are sorted first.
+    fn page_of_grants(&mut self, heavy: &Heavy) -> Result<Page<String>> {
+        let grants = self.grants.get_or_insert_with(|| {
+            let mut all =
+                Vec::from_iter(self.snapshot.directory.grants().iter().map(|grant| GrantEntry::from(&**grant)));
+            all.sort();
+            all.into_iter()
+        });
+        let items =
+            grants.by_ref().take(ENTRIES_IN_A_PIECE).map(|grant| entry_text(heavy, &grant)).collect::<Result<_>>()?;
+        Ok(Page { items, next: (grants.len() > 0).then(String::new), previous: None })
+    }
+}
+
+/// All that comes before the long lists.
+fn start(directory: &Directory) -> Result<String> {
+    let systems = catalog::systems().iter().map(|system| &system.name).filter(|name| directory.has_been_on(name));
+    let systems = BTreeMap::from_iter(systems.map(|name| (name, directory.is_on(name))));
+    let resources = BTreeSet::from_iter(directory.known_resources().iter().map(|resource| resource.as_str()));
+    let fields = [
+        ("weir_export", indented(&FORMAT_VERSION, 1)?),
+        ("mode", indented(&directory.mode(), 1)?),
+        ("systems", indented(&systems, 1)?),
+        ("repositories", indented(&Vec::from_iter(directory.known_repositories()), 1)?),
+        ("resources", indented(&resources, 1)?),
+    ];
+    Ok(format!("{{{}", fields.map(|(name, value)| format!("\n  \"{name}\": {value}")).join(",")))
+}
+
+fn page_of<T, Entry: Serialize>(
+    heavy: &Heavy,
+    registry: &Registry<T>,
+    after: &str,
+    entry_for: impl Fn(&T) -> Option<Entry>,
+) -> Result<Page<String>> {
+    let query = ListQuery { after: after.to_owned(), amount: ENTRIES_IN_A_PIECE, ..ListQuery::default() };
+    let Page { items: stored, next, previous } = registry.page(&query, |_, _| true);
+    let mut items = Vec::new();
+    for entry in stored.into_iter().filter_map(|one| entry_for(one)) {
+        items.push(entry_text(heavy, &entry)?);
+    }
+    Ok(Page { items, next, previous })
+}
+
+fn entry_text(heavy: &Heavy, entry: &impl Serialize) -> Result<String> {
+    let text = indented(entry, 2)?;
+    heavy.spend(text.len() / BYTES_IN_A_STEP)?;
+    Ok(text)
+}
+
+/// JSON has no line break inside a string.
+fn indented(value: &impl Serialize, depth: usize) -> Result<String> {
+    let text = serde_json::to_string_pretty(value).map_err(Error::internal)?;
+    Ok(text.replace('\n', &format!("\n{}", "  ".repeat(depth))))
 }
 
 fn policy_entry(Policy { name, description, statements, .. }: &Policy) -> PolicyEntry {

@@ -65,7 +65,7 @@ pub async fn list_users(
     paging: Paging,
 ) -> Listed<User> {
     let Filter { id, email, external_id, .. } = filter;
-    list(provider.list_users(&UserFilter { id, email, external_id }, &paging.query)?, User::from)
+    list(provider.find_users(UserFilter { id, email, external_id }, paging.query).await?, User::from)
 }
 
 pub async fn list_members(

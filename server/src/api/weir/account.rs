@@ -25,7 +25,7 @@ pub async fn show(Caller(actor): Caller) -> Result<Json<Account>> {
 }
 
 pub async fn access(Caller(actor): Caller) -> Result<Json<Access>> {
-    Ok(Json(actor.own_access()?.into()))
+    Ok(Json(actor.heavy(|heavy| heavy.own_access()).await?.into()))
 }
 
 #[derive(Deserialize, JsonSchema)]

@@ -29,7 +29,9 @@ pub struct Question {
 pub async fn explain(Caller(actor): Caller, Body(question): Body<Question>) -> Result<Json<Why>> {
     let Question { user, action, resource, context } = question;
     let context = context.map(|facts| facts.0).unwrap_or_default();
-    Ok(Json(actor.explain(&user, &Request { action: &action, resource: &resource, context: &context })?))
+    let why = actor
+        .heavy(move |heavy| heavy.explain(&user, &Request { action: &action, resource: &resource, context: &context }));
+    Ok(Json(why.await?))
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -92,7 +94,7 @@ pub async fn matrix_csv(Caller(actor): Caller) -> Result<File> {
 }
 
 pub async fn reach_csv(Caller(actor): Caller, Path([user]): Path<1>) -> Result<File> {
-    Ok(File::csv(actor.reach_csv(&user)?))
+    Ok(File::csv(actor.heavy(move |heavy| heavy.reach_csv(&user)).await?))
 }
 
 pub async fn findings(Caller(actor): Caller) -> Listed<Findings> {

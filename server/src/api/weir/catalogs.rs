@@ -78,7 +78,8 @@ pub async fn list_resources(
     Path([name]): Path<1>,
     Query(paging): Query<Paging>,
 ) -> Listed<Resource> {
-    page(actor.list_resources(&name, &paging.query()?)?, Resource::from)
+    let query = paging.query()?;
+    page(actor.heavy(move |heavy| heavy.list_resources(&name, &query)).await?, Resource::from)
 }
 
 #[derive(Serialize, Deserialize, JsonSchema)]

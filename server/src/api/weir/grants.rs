@@ -31,7 +31,8 @@ pub async fn list(
     Caller(actor): Caller,
     Paged(paging, Filter { resource, holder, role }): Paged<Filter>,
 ) -> Listed<Arc<Grant>> {
-    page(actor.list_grants(&GrantFilter { resource, holder, role }, &paging.query()?)?, |grant| grant)
+    let (filter, query) = (GrantFilter { resource, holder, role }, paging.query()?);
+    page(actor.heavy(move |heavy| heavy.list_grants(&filter, &query)).await?, |grant| grant)
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -106,5 +107,7 @@ pub struct Owner {
 }
 
 pub async fn list_accounts(Caller(actor): Caller, Paged(paging, owner): Paged<Owner>) -> Listed<User> {
-    page(actor.list_service_accounts(&owner.organization, &paging.query()?)?, |account| User::of(&account))
+    let query = paging.query()?;
+    let found = actor.heavy(move |heavy| heavy.list_service_accounts(&owner.organization, &query));
+    page(found.await?, |account| User::of(&account))
 }

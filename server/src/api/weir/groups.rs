@@ -36,7 +36,7 @@ impl From<GroupSummary> for Group {
 }
 
 pub async fn list(Caller(actor): Caller, Query(paging): Query<Paging>) -> Listed<Group> {
-    page(actor.list_groups(&paging.query()?)?, Group::from)
+    page(actor.search(paging.query()?, |actor, query| actor.list_groups(query)).await?, Group::from)
 }
 
 pub async fn show(Caller(actor): Caller, Path([group]): Path<1>) -> Result<Json<Group>> {
@@ -83,7 +83,9 @@ pub async fn list_members(
         name: user.name.to_string(),
         expires_at: actor.membership_expiry(&group, &user.name),
     };
-    page(actor.list_members(&group, &paging.query()?)?, member)
+    let name = group.clone();
+    let found = actor.search(paging.query()?, move |actor, query| actor.list_members(&name, query));
+    page(found.await?, member)
 }
 
 #[derive(Deserialize, JsonSchema)]

@@ -48,7 +48,9 @@ impl Policy {
 }
 
 pub async fn list(Caller(actor): Caller, Query(paging): Query<Paging>) -> Listed<Policy> {
-    page(actor.list_policies(&paging.query()?)?, |summary| Policy::of(&summary.policy))
+    page(actor.search(paging.query()?, |actor, query| actor.list_policies(query)).await?, |summary| {
+        Policy::of(&summary.policy)
+    })
 }
 
 pub async fn show(Caller(actor): Caller, Path([policy]): Path<1>) -> Result<Json<Policy>> {
@@ -93,11 +95,13 @@ pub async fn list_groups(
     Path([policy]): Path<1>,
     Query(paging): Query<Paging>,
 ) -> Listed<Group> {
-    page(actor.list_groups_holding(&policy, &paging.query()?)?, Group::from)
+    let found = actor.search(paging.query()?, move |actor, query| actor.list_groups_holding(&policy, query));
+    page(found.await?, Group::from)
 }
 
 pub async fn list_users(Caller(actor): Caller, Path([policy]): Path<1>, Query(paging): Query<Paging>) -> Listed<User> {
-    page(actor.list_users_holding(&policy, &paging.query()?)?, |user| User::of(&user))
+    let found = actor.search(paging.query()?, move |actor, query| actor.list_users_holding(&policy, query));
+    page(found.await?, |user| User::of(&user))
 }
 
 #[derive(Deserialize, JsonSchema)]

@@ -30,11 +30,12 @@ impl From<RepositorySummary> for Repository {
 }
 
 pub async fn list(Caller(actor): Caller, Query(paging): Query<Paging>) -> Listed<Repository> {
-    page(actor.list_repositories(&paging.query()?)?, Repository::from)
+    let query = paging.query()?;
+    page(actor.heavy(move |heavy| heavy.list_repositories(&query)).await?, Repository::from)
 }
 
 pub async fn show(Caller(actor): Caller, Path([repository]): Path<1>) -> Result<Json<Repository>> {
-    Ok(Json(actor.repository(&repository)?.into()))
+    Ok(Json(actor.heavy(move |heavy| heavy.repository(&repository)).await?.into()))
 }
 
 pub async fn add(Caller(actor): Caller, Body(repositories): Body<Names>) -> Result<Json<Added>> {

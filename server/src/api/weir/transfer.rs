@@ -17,7 +17,7 @@ use crate::api::{
 };
 
 pub async fn export(Caller(actor): Caller) -> Result<File> {
-    Ok(File { media_type: "application/json", body: actor.export().await?.into() })
+    Ok(File { media_type: "application/json", body: axum::body::Body::from_stream(actor.export_in_pieces().await?) })
 }
 
 #[derive(Deserialize, JsonSchema)]
