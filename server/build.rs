@@ -65,6 +65,10 @@ fn join_css(folder: &Path) -> Result<Vec<u8>> {
 fn add_frontend(bundle: &mut Bundle, frontend: &Frontend) -> Result<String> {
     let bindings = bundle.add("bindings", "js", JAVASCRIPT, &frontend.bindings)?;
     let wasm = bundle.add("console", "wasm", "application/wasm", &frontend.wasm)?;
-    let loader = format!("import init from {bindings:?};\ninit({{ module_or_path: {wasm:?} }});\n");
+    let loader = format!(
+        "import * as bindings from {bindings:?};\n\
+         await bindings.default({{ module_or_path: {wasm:?} }});\n\
+         bindings.start(bindings);\n"
+    );
     bundle.add("loader", "js", JAVASCRIPT, loader.as_bytes())
 }

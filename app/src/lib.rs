@@ -15,12 +15,17 @@ mod pages;
 #[cfg(feature = "ssr")]
 mod router;
 #[cfg(feature = "ssr")]
+mod suggestions;
+#[cfg(feature = "ssr")]
 mod ui;
 #[cfg(feature = "ssr")]
 mod views;
 #[cfg(feature = "ssr")]
 mod web;
 
+/// The path and the method of every `#[server]` function. The router serves these beside its [`routes`].
+#[cfg(feature = "ssr")]
+pub use leptos::server_fn::axum::server_fn_paths;
 #[cfg(feature = "ssr")]
 pub use router::{Route, router, router_with_gateway, routes};
 #[cfg(feature = "ssr")]

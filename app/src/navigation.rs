@@ -9,7 +9,7 @@ use weir_service::{Actor, Error, Refusal, Result, needs};
 
 use crate::web::Visit;
 
-pub struct Section {
+pub struct NavSection {
     pub title: &'static str,
     pub path: &'static str,
     pub icon: Icon,
@@ -24,7 +24,7 @@ pub struct Creation {
     pub action: &'static str,
 }
 
-impl Section {
+impl NavSection {
     pub fn holds(&self, path: &str) -> bool {
         OUTPOSTS.iter().any(|(section, outpost)| *section == self.path && is_within(path, outpost))
             || is_within(path, self.path)
@@ -66,7 +66,7 @@ fn is_within(path: &str, base: &str) -> bool {
     path.strip_prefix(base).is_some_and(|rest| rest.is_empty() || rest.starts_with(['/', '?']))
 }
 
-pub static USERS: Section = Section {
+pub static USERS: NavSection = NavSection {
     title: "Users",
     path: "/users",
     icon: LuUser,
@@ -74,7 +74,7 @@ pub static USERS: Section = Section {
     creation: Some(Creation { title: "New user", path: "/new/user", action: "auth:CreateUser" }),
 };
 
-pub static GROUPS: Section = Section {
+pub static GROUPS: NavSection = NavSection {
     title: "Groups",
     path: "/groups",
     icon: LuUsers,
@@ -82,7 +82,7 @@ pub static GROUPS: Section = Section {
     creation: Some(Creation { title: "New group", path: "/new/group", action: "auth:CreateGroup" }),
 };
 
-pub static POLICIES: Section = Section {
+pub static POLICIES: NavSection = NavSection {
     title: "Policies",
     path: "/policies",
     icon: LuScrollText,
@@ -90,7 +90,7 @@ pub static POLICIES: Section = Section {
     creation: Some(Creation { title: "New policy", path: "/new/policy", action: "auth:CreatePolicy" }),
 };
 
-pub static REPOSITORIES: Section = Section {
+pub static REPOSITORIES: NavSection = NavSection {
     title: "Repositories",
     path: "/repositories",
     icon: LuDatabase,
@@ -101,10 +101,15 @@ pub static REPOSITORIES: Section = Section {
 };
 
 /// Takes the place of [`REPOSITORIES`] once another system is on.
-pub static RESOURCES: Section =
-    Section { title: "Resources", path: "/resources", icon: LuDatabase, is_offered: ROLES.is_offered, creation: None };
+pub static RESOURCES: NavSection = NavSection {
+    title: "Resources",
+    path: "/resources",
+    icon: LuDatabase,
+    is_offered: ROLES.is_offered,
+    creation: None,
+};
 
-pub static ROLES: Section = Section {
+pub static ROLES: NavSection = NavSection {
     title: "Roles",
     path: "/roles",
     icon: LuShield,
@@ -121,7 +126,7 @@ const OUTPOSTS: [(&str, &str); 5] = [
     ("/roles", "/new/role"),
 ];
 
-pub static OVERVIEW: Section = Section {
+pub static OVERVIEW: NavSection = NavSection {
     title: "Overview",
     path: "/overview",
     icon: LuLayoutDashboard,
@@ -129,13 +134,13 @@ pub static OVERVIEW: Section = Section {
     creation: None,
 };
 
-pub static WHY: Section =
-    Section { title: "Why?", path: "/why", icon: LuCircleHelp, is_offered: |_| true, creation: None };
+pub static WHY: NavSection =
+    NavSection { title: "Why?", path: "/why", icon: LuCircleHelp, is_offered: |_| true, creation: None };
 
-pub static WHO_CAN: Section =
-    Section { title: "Who can?", path: "/who-can", icon: LuGrid3x3, is_offered: USERS.is_offered, creation: None };
+pub static WHO_CAN: NavSection =
+    NavSection { title: "Who can?", path: "/who-can", icon: LuGrid3x3, is_offered: USERS.is_offered, creation: None };
 
-pub static AUDIT: Section = Section {
+pub static AUDIT: NavSection = NavSection {
     title: "Audit log",
     path: "/audit",
     icon: LuHistory,
@@ -143,7 +148,7 @@ pub static AUDIT: Section = Section {
     creation: None,
 };
 
-pub static CONNECT: Section = Section {
+pub static CONNECT: NavSection = NavSection {
     title: "Connect",
     path: "/connect",
     icon: LuPlug,
@@ -155,7 +160,7 @@ pub static CONNECT: Section = Section {
     }),
 };
 
-pub static TRANSFER: Section = Section {
+pub static TRANSFER: NavSection = NavSection {
     title: "Import and export",
     path: "/transfer",
     icon: LuArrowDownUp,
@@ -163,10 +168,10 @@ pub static TRANSFER: Section = Section {
     creation: None,
 };
 
-pub static ACCOUNT: Section =
-    Section { title: "My account", path: "/account", icon: LuCircleUser, is_offered: |_| true, creation: None };
+pub static ACCOUNT: NavSection =
+    NavSection { title: "My account", path: "/account", icon: LuCircleUser, is_offered: |_| true, creation: None };
 
-pub static SECTIONS: [&Section; 13] = [
+pub static SECTIONS: [&NavSection; 13] = [
     &OVERVIEW,
     &USERS,
     &GROUPS,
@@ -182,6 +187,6 @@ pub static SECTIONS: [&Section; 13] = [
     &ACCOUNT,
 ];
 
-pub fn offered(actor: &Actor) -> impl Iterator<Item = &'static Section> {
+pub fn offered(actor: &Actor) -> impl Iterator<Item = &'static NavSection> {
     SECTIONS.into_iter().filter(|section| (section.is_offered)(actor))
 }

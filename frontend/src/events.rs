@@ -26,14 +26,14 @@ pub fn listen() {
     dom::on(&window(), "beforeunload", |event: Event| {
         (guard::has_changes("body") || screen::shows_secret()).then(|| event.prevent_default())
     });
-    if let Some(overlay) = dom::find(screen::SHEET) {
+    if let Some(overlay) = dom::find(screen::MODAL) {
         dom::on(&overlay, "cancel", |event: Event| {
             event.prevent_default();
-            navigation::dismiss_sheet();
+            navigation::dismiss_modal();
             Some(())
         });
         dom::on(&overlay, "close", |_: Event| {
-            screen::keep_sheet_open();
+            screen::keep_modal_open();
             Some(())
         });
     }
@@ -56,8 +56,8 @@ fn on_click(event: MouseEvent) -> Option<()> {
     }
     event.prevent_default();
     match link.closest(".sheet").ok()? {
-        Some(_) if link.has_attribute("data-dismiss") && screen::is_sheet_open() => navigation::dismiss_sheet(),
-        Some(_) => navigation::follow_from_sheet(link.href()),
+        Some(_) if link.has_attribute("data-dismiss") && screen::is_modal_open() => navigation::dismiss_modal(),
+        Some(_) => navigation::follow_from_modal(link.href()),
         None => navigation::follow(link.href()),
     }
     Some(())
@@ -76,7 +76,7 @@ fn on_submit(event: SubmitEvent) -> Option<()> {
         return Some(());
     }
     // Such as signing out or changing the theme, which would replace a page that is being edited.
-    let leaves_other_form = !form.has_attribute("data-guard") && form.closest(screen::SHEET).ok()?.is_none();
+    let leaves_other_form = !form.has_attribute("data-guard") && form.closest(screen::MODAL).ok()?.is_none();
     if form.has_attribute("aria-busy") || (leaves_other_form && !guard::may_leave(screen::PAGE)) {
         return None;
     }

@@ -1,4 +1,4 @@
-//! The browser half of the console. Every page works without it; with it, links and forms need no full load, sheets
+//! The browser half of the console. Every page works without it; with it, links and forms need no full load, modals
 //! open over the page, and widgets come alive.
 
 mod clipboard;
@@ -9,11 +9,13 @@ mod islands;
 mod navigation;
 mod screen;
 
-use wasm_bindgen::prelude::wasm_bindgen;
+use wasm_bindgen::prelude::{JsValue, wasm_bindgen};
 
-#[wasm_bindgen(start)]
-fn start() {
+/// The loader calls this with the module's own exports.
+#[wasm_bindgen]
+pub fn start(exports: JsValue) {
     console_error_panic_hook::set_once();
+    islands::set_up(exports);
     screen::adopt_first_page();
     events::listen();
     if let Some(root) = dom::find("html") {

@@ -9,13 +9,13 @@ use web_sys::{HtmlFormElement, RequestInit, Response};
 
 use crate::{
     dom, guard,
-    screen::{self, Incoming, PAGE, SHEET},
+    screen::{self, Incoming, MODAL, PAGE},
 };
 
 thread_local! {
     /// Counts requests, so that only the latest one's answer is shown.
     static TICKET: Cell<u32> = const { Cell::new(0) };
-    /// The address of the page, which a sheet may cover.
+    /// The address of the page, which a modal may cover.
     static PAGE_URL: RefCell<String> = RefCell::new(dom::address());
     /// The address of what is uppermost.
     static SHOWN_URL: RefCell<String> = RefCell::new(dom::address());
@@ -63,15 +63,15 @@ fn record(url: &str, history: History) {
     SHOWN_URL.set(url.to_owned());
 }
 
-/// A sheet takes one entry in the history, which whatever comes of it replaces.
+/// A modal takes one entry in the history, which whatever comes of it replaces.
 fn usual_history() -> History {
-    if screen::is_sheet_open() { History::Replace } else { History::Push }
+    if screen::is_modal_open() { History::Replace } else { History::Push }
 }
 
 fn show(Answer { url, page }: Answer, history: History) {
     record(&url, history);
     if page.is_overlay() {
-        screen::show_sheet(&page);
+        screen::show_modal(&page);
     } else {
         let is_same_page = PAGE_URL.replace(url.clone()) == url;
         screen::show_page(&page, is_same_page && page.error().is_none());
@@ -88,9 +88,9 @@ pub fn follow(url: String) {
     }
 }
 
-/// For a sheet's own link, which is the one way out of a sheet that shows a secret.
-pub fn follow_from_sheet(url: String) {
-    if guard::may_leave(if screen::is_sheet_open() { SHEET } else { PAGE }) {
+/// For a modal's own link, which is the one way out of a modal that shows a secret.
+pub fn follow_from_modal(url: String) {
+    if guard::may_leave(if screen::is_modal_open() { MODAL } else { PAGE }) {
         load(url, History::Replace);
     }
 }
@@ -147,9 +147,9 @@ pub fn requests_so_far() -> u32 {
     TICKET.get()
 }
 
-pub fn dismiss_sheet() {
-    if !screen::shows_secret() && guard::may_leave(SHEET) {
-        screen::close_sheet();
+pub fn dismiss_modal() {
+    if !screen::shows_secret() && guard::may_leave(MODAL) {
+        screen::close_modal();
         PAGE_URL.with_borrow(|page| record(page, History::Replace));
     }
 }
@@ -160,18 +160,18 @@ pub fn on_history() {
     if dom::without_fragment(&url) == dom::without_fragment(&shown) {
         return;
     }
-    let only_closes_sheet = screen::is_sheet_open() && PAGE_URL.with_borrow(|page| *page == url);
+    let only_closes_modal = screen::is_modal_open() && PAGE_URL.with_borrow(|page| *page == url);
     let may_leave = match screen::shows_secret() {
         true => may_leave_secret(),
         false => {
-            guard::may_leave(if only_closes_sheet { SHEET } else { PAGE })
-                && (only_closes_sheet || guard::may_leave(SHEET))
+            guard::may_leave(if only_closes_modal { MODAL } else { PAGE })
+                && (only_closes_modal || guard::may_leave(MODAL))
         }
     };
     if !may_leave {
         record(&shown, History::Push);
-    } else if only_closes_sheet && !screen::shows_secret() {
-        screen::close_sheet();
+    } else if only_closes_modal && !screen::shows_secret() {
+        screen::close_modal();
         SHOWN_URL.set(url);
     } else {
         load(url, History::Replace);

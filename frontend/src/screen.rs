@@ -1,4 +1,4 @@
-//! What is on the screen: a page, and perhaps a sheet over it.
+//! What is on the screen: a page, and perhaps a modal over it.
 
 use std::cell::RefCell;
 
@@ -12,11 +12,11 @@ use crate::{
 };
 
 pub const PAGE: &str = "#app";
-pub const SHEET: &str = "#overlay";
+pub const MODAL: &str = "#overlay";
 
 thread_local! {
     static PAGE_ISLANDS: RefCell<Islands> = RefCell::default();
-    static SHEET_ISLANDS: RefCell<Islands> = RefCell::default();
+    static MODAL_ISLANDS: RefCell<Islands> = RefCell::default();
     static PAGE_TITLE: RefCell<String> = RefCell::default();
 }
 
@@ -44,10 +44,10 @@ impl Incoming {
         dom::find_in(&self.root, "main")
     }
 
-    /// Whether this is a sheet, and there is a page to open it over.
+    /// Whether this is a modal, and there is a page to open it over.
     pub fn is_overlay(&self) -> bool {
-        let is_sheet = dom::find_in(&self.root, "main > .sheet").is_some();
-        is_sheet && dom::find("#app main[data-layout=main]").is_some()
+        let is_modal = dom::find_in(&self.root, "main > .sheet").is_some();
+        is_modal && dom::find("#app main[data-layout=main]").is_some()
     }
 
     pub fn error(&self) -> Option<String> {
@@ -66,10 +66,10 @@ pub fn adopt_first_page() {
 }
 
 fn overlay() -> Option<HtmlDialogElement> {
-    dom::find(SHEET)?.dyn_into().ok()
+    dom::find(MODAL)?.dyn_into().ok()
 }
 
-pub fn is_sheet_open() -> bool {
+pub fn is_modal_open() -> bool {
     dom::find("#overlay > .sheet").is_some()
 }
 
@@ -78,7 +78,7 @@ pub fn shows_secret() -> bool {
 }
 
 pub fn show_page(incoming: &Incoming, keeps_scroll: bool) -> Option<()> {
-    close_sheet();
+    close_modal();
     let (old, new) = (dom::find(PAGE)?, dom::find_in(&incoming.root, PAGE)?);
     drop(PAGE_ISLANDS.take());
     old.replace_with_with_node_1(&new).ok()?;
@@ -97,33 +97,33 @@ pub fn show_page(incoming: &Incoming, keeps_scroll: bool) -> Option<()> {
     Some(())
 }
 
-pub fn show_sheet(incoming: &Incoming) -> Option<()> {
+pub fn show_modal(incoming: &Incoming) -> Option<()> {
     let (overlay, main) = (overlay()?, incoming.main()?);
-    if !is_sheet_open() {
+    if !is_modal_open() {
         PAGE_TITLE.set(document().title());
     }
-    // Closing a menu hands the focus to its button, to which the sheet then returns it.
+    // Closing a menu hands the focus to its button, to which the modal then returns it.
     _ = dom::find(":popover-open").map(|menu| menu.hide_popover());
-    drop(SHEET_ISLANDS.take());
+    drop(MODAL_ISLANDS.take());
     overlay.replace_children_with_node_1(&main.first_element_child()?.into());
     overlay.set_attribute("data-layout", &main.get_attribute("data-layout")?).ok()?;
     document().set_title(&incoming.document.title());
-    SHEET_ISLANDS.set(islands::hydrate(&overlay));
+    MODAL_ISLANDS.set(islands::hydrate(&overlay));
     guard::remember(&overlay);
-    keep_sheet_open();
+    keep_modal_open();
     first_to_focus(&overlay).or_else(|| dom::find_in(&overlay, "h1"))?.focus().ok()
 }
 
 /// A browser may close a dialog by itself, whatever the page says.
-pub fn keep_sheet_open() {
-    if let Some(overlay) = overlay().filter(|overlay| is_sheet_open() && !overlay.open()) {
+pub fn keep_modal_open() {
+    if let Some(overlay) = overlay().filter(|overlay| is_modal_open() && !overlay.open()) {
         _ = overlay.show_modal();
     }
 }
 
-pub fn close_sheet() {
-    if let Some(overlay) = overlay().filter(|_| is_sheet_open()) {
-        drop(SHEET_ISLANDS.take());
+pub fn close_modal() {
+    if let Some(overlay) = overlay().filter(|_| is_modal_open()) {
+        drop(MODAL_ISLANDS.take());
         overlay.set_text_content(None);
         overlay.close();
         document().set_title(&PAGE_TITLE.take());
@@ -164,7 +164,7 @@ pub fn show_failure(message: &str) {
     if let Some(place) = place {
         place.replace_children_with_node_1(&notice);
         _ = place.focus();
-    } else if let Some(parent) = dom::find(if is_sheet_open() { SHEET } else { PAGE }) {
+    } else if let Some(parent) = dom::find(if is_modal_open() { MODAL } else { PAGE }) {
         _ = dom::find(".toast").map(|earlier| earlier.remove());
         _ = notice.set_attribute("role", "alert");
         _ = parent.append_child(&notice);

@@ -1,191 +1,195 @@
-//! Every route of the console. The router is built from this table alone.
+//! Every page of the console. The router is built from these lists and from the `#[server]` functions alone.
 
-use std::pin::Pin;
-
-use weir_service::Result;
-
-use crate::{
-    pages::{
-        account, audit, connect,
-        groups::{self, level, memberships},
-        home, overview,
-        policies::{self, attachments, history},
-        repositories,
-        resources::{self, grants, service_accounts, systems},
-        roles, sign_in, suggest, transfer,
-        users::{self, keys},
-        who_can::{self, matrix},
-        why,
-    },
-    web::{Reply, Request, Visit},
+use super::route::{Route, action, form, page};
+use crate::pages::{
+    account, audit, connect,
+    groups::{self, level, memberships},
+    home, overview,
+    policies::{self, attachments, history},
+    repositories,
+    resources::{self, grants, service_accounts, systems},
+    roles, sign_in, suggest, transfer,
+    users::{self, keys},
+    who_can::{self, matrix},
+    why,
 };
 
-type Handler<T> = for<'a> fn(&'a T) -> Pin<Box<dyn Future<Output = Result<Reply>> + Send + 'a>>;
-
-/// When `submit` fails, `show` runs again with the submitted values and the error.
-pub(super) struct Handlers<T> {
-    pub show: Option<Handler<T>>,
-    pub submit: Option<Handler<T>>,
-}
-
-impl<T> Clone for Handlers<T> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<T> Copy for Handlers<T> {}
-
-#[derive(Clone, Copy)]
-pub(super) enum Access {
-    Anyone(Handlers<Request>),
-    SignedIn(Handlers<Visit>),
-}
-
-pub struct Route {
-    pub path: &'static str,
-    pub methods: &'static [&'static str],
-    pub(super) access: Access,
-}
-
-macro_rules! table {
-    (@handler) => { None };
-    (@handler $handler:path) => { Some(|given| Box::pin($handler(given))) };
-    (@method $method:literal $handler:path) => { $method };
-    ($($access:ident { $($path:literal $(GET $show:path,)? $(POST $submit:path,)?)* })*) => {
-        vec![$($(Route {
-            path: $path,
-            methods: &[$(table!(@method "GET" $show),)? $(table!(@method "POST" $submit),)?],
-            access: Access::$access(Handlers { show: table!(@handler $($show)?), submit: table!(@handler $($submit)?) }),
-        },)*)*]
-    };
-}
-
 pub fn routes() -> Vec<Route> {
-    table! {
-        Anyone {
-            "/login" GET sign_in::sign_in_form, POST sign_in::sign_in,
-            "/setup" GET sign_in::set_up_form, POST sign_in::set_up,
-            "/welcome" GET sign_in::link_form, POST sign_in::use_link,
-            "/theme" POST home::set_theme,
-        }
-        SignedIn {
-            "/" GET home::start,
-            "/logout" POST account::sign_out,
-            "/suggest/{name}" GET suggest::suggest,
+    for_anyone().into_iter().chain(signed_in()).collect()
+}
 
-            "/overview" GET overview::show,
-            "/why" GET why::for_action,
-            "/why/operation" GET why::for_operation,
-            "/who-can" GET who_can::users,
-            "/who-can/export" GET who_can::export_users,
-            "/who-can/groups" GET who_can::groups,
-            "/who-can/groups/export" GET who_can::export_groups,
-            "/who-can/matrix" GET matrix::show,
-            "/who-can/matrix/export" GET matrix::export,
-            "/audit" GET audit::list,
-            "/audit/export" GET audit::export,
-            "/audit/{entry}" GET audit::entry,
+pub fn for_anyone() -> Vec<Route> {
+    vec![
+        form("/login", sign_in::sign_in_form, sign_in::sign_in),
+        form("/setup", sign_in::set_up_form, sign_in::set_up),
+        form("/welcome", sign_in::link_form, sign_in::use_link),
+        action("/theme", home::set_theme),
+    ]
+}
 
-            "/account" GET account::access,
-            "/account/keys" GET account::keys,
-            "/account/activity" GET account::activity,
-            "/account/security" GET account::security,
-            "/account/password" GET account::password_form, POST account::change_password,
-            "/account/sessions/end" POST account::end_other_sessions,
-            "/account/sessions/{name}/end" POST account::end_session,
+pub fn signed_in() -> Vec<Route> {
+    let lists = [
+        general_routes(),
+        analysis_routes(),
+        account_routes(),
+        user_routes(),
+        group_routes(),
+        policy_routes(),
+        resource_routes(),
+        role_routes(),
+        transfer_routes(),
+        connect_routes(),
+    ];
+    lists.into_iter().flatten().collect()
+}
 
-            "/users" GET users::list,
-            "/new/user" GET users::forms::create_form, POST users::forms::create,
-            "/users/{name}" GET users::access,
-            "/users/{name}/export" GET users::export,
-            "/users/{name}/activity" GET users::activity,
-            "/users/{name}/audit" GET users::audit,
-            "/users/{name}/edit" GET users::forms::edit_form, POST users::forms::edit,
-            "/users/{name}/link" GET users::forms::link_form, POST users::forms::create_link,
-            "/users/{name}/disable" GET users::forms::disable_form, POST users::forms::disable,
-            "/users/{name}/enable" GET users::forms::enable_form, POST users::forms::enable,
-            "/users/{name}/delete" GET users::forms::delete_form, POST users::forms::delete,
-            "/users/{name}/groups" GET users::groups,
-            "/users/{name}/groups/add" GET memberships::join_form, POST memberships::join,
-            "/users/{name}/policies" GET users::policies,
-            "/users/{name}/policies/attach" GET attachments::attach_form, POST attachments::attach,
-            "/users/{name}/policies/{policy}/detach" GET attachments::detach_form, POST attachments::detach,
-            "/users/{name}/keys" GET users::keys,
-            "/users/{name}/keys/new" GET keys::create_form, POST keys::create,
-            "/users/{name}/keys/{key}/activity" GET keys::activity,
-            "/users/{name}/keys/{key}/edit" GET keys::edit_form, POST keys::edit,
-            "/users/{name}/keys/{key}/rotate" GET keys::rotate_form, POST keys::rotate,
-            "/users/{name}/keys/{key}/activate" POST keys::activate,
-            "/users/{name}/keys/{key}/deactivate" GET keys::deactivate_form, POST keys::deactivate,
-            "/users/{name}/keys/{key}/revoke" GET keys::revoke_form, POST keys::revoke,
+fn general_routes() -> Vec<Route> {
+    vec![page("/", home::start), action("/logout", account::sign_out), page("/suggest/{name}", suggest::suggest)]
+}
 
-            "/groups" GET groups::list,
-            "/new/group" GET groups::create_form, POST groups::create,
-            "/groups/{name}" GET groups::members,
-            "/groups/{name}/audit" GET groups::audit,
-            "/groups/{name}/edit" GET groups::edit_form, POST groups::edit,
-            "/groups/{name}/delete" GET groups::delete_form, POST groups::delete,
-            "/groups/{name}/level" GET level::form, POST level::submit,
-            "/groups/{name}/members/add" GET memberships::add_form, POST memberships::add,
-            "/groups/{name}/members/{user}/remove" GET memberships::remove_form, POST memberships::remove,
-            "/groups/{name}/members/{user}/expiry" GET memberships::expiry_form, POST memberships::set_expiry,
-            "/groups/{name}/grants" GET groups::grants,
-            "/groups/{name}/policies" GET groups::policies,
-            "/groups/{name}/policies/attach" GET attachments::attach_form, POST attachments::attach,
-            "/groups/{name}/policies/{policy}/detach" GET attachments::detach_form, POST attachments::detach,
+fn analysis_routes() -> Vec<Route> {
+    vec![
+        page("/overview", overview::show),
+        page("/why", why::for_action),
+        page("/why/operation", why::for_operation),
+        page("/who-can", who_can::users),
+        page("/who-can/export", who_can::export_users),
+        page("/who-can/groups", who_can::groups),
+        page("/who-can/groups/export", who_can::export_groups),
+        page("/who-can/matrix", matrix::show),
+        page("/who-can/matrix/export", matrix::export),
+        page("/audit", audit::list),
+        page("/audit/export", audit::export),
+        page("/audit/{entry}", audit::entry),
+    ]
+}
 
-            "/policies" GET policies::list,
-            "/new/policy" GET policies::forms::create_form, POST policies::forms::create,
-            "/new/policy/templates" GET policies::forms::templates_form, POST policies::forms::use_template,
-            "/policies/{name}" GET policies::summary,
-            "/policies/{name}/json" GET policies::json,
-            "/policies/{name}/groups" GET policies::groups,
-            "/policies/{name}/users" GET policies::users,
-            "/policies/{name}/audit" GET policies::audit,
-            "/policies/{name}/history" GET history::list,
-            "/policies/{name}/history/{revision}/restore" GET history::restore_form, POST history::restore,
-            "/policies/{name}/edit" GET policies::forms::edit_form, POST policies::forms::edit,
-            "/policies/{name}/delete" GET policies::forms::delete_form, POST policies::forms::delete,
+fn account_routes() -> Vec<Route> {
+    vec![
+        page("/account", account::access),
+        page("/account/keys", account::keys),
+        page("/account/activity", account::activity),
+        page("/account/security", account::security),
+        form("/account/password", account::password_form, account::change_password),
+        action("/account/sessions/end", account::end_other_sessions),
+        action("/account/sessions/{name}/end", account::end_session),
+    ]
+}
 
-            "/systems" GET systems::list,
-            "/systems/{name}/on" GET systems::switch_form, POST systems::switch,
-            "/systems/{name}/off" GET systems::switch_form, POST systems::switch,
+fn user_routes() -> Vec<Route> {
+    vec![
+        page("/users", users::list),
+        form("/new/user", users::forms::create_form, users::forms::create),
+        page("/users/{name}", users::access),
+        page("/users/{name}/export", users::export),
+        page("/users/{name}/activity", users::activity),
+        page("/users/{name}/audit", users::audit),
+        form("/users/{name}/edit", users::forms::edit_form, users::forms::edit),
+        form("/users/{name}/link", users::forms::link_form, users::forms::create_link),
+        form("/users/{name}/disable", users::forms::disable_form, users::forms::disable),
+        form("/users/{name}/enable", users::forms::enable_form, users::forms::enable),
+        form("/users/{name}/delete", users::forms::delete_form, users::forms::delete),
+        page("/users/{name}/groups", users::groups),
+        form("/users/{name}/groups/add", memberships::join_form, memberships::join),
+        page("/users/{name}/policies", users::policies),
+        form("/users/{name}/policies/attach", attachments::attach_form, attachments::attach),
+        form("/users/{name}/policies/{policy}/detach", attachments::detach_form, attachments::detach),
+        page("/users/{name}/keys", users::keys),
+        form("/users/{name}/keys/new", keys::create_form, keys::create),
+        page("/users/{name}/keys/{key}/activity", keys::activity),
+        form("/users/{name}/keys/{key}/edit", keys::edit_form, keys::edit),
+        form("/users/{name}/keys/{key}/rotate", keys::rotate_form, keys::rotate),
+        action("/users/{name}/keys/{key}/activate", keys::activate),
+        form("/users/{name}/keys/{key}/deactivate", keys::deactivate_form, keys::deactivate),
+        form("/users/{name}/keys/{key}/revoke", keys::revoke_form, keys::revoke),
+    ]
+}
 
-            "/resources" GET resources::first,
-            "/resources/{name}" GET resources::tree,
-            "/resources/{name}/add" GET resources::add_form, POST resources::add,
-            "/resources/at" GET grants::list,
-            "/resources/at/forget" GET resources::forget_form, POST resources::forget,
-            "/resources/at/grant" GET grants::grant_form, POST grants::grant,
-            "/resources/at/leave" GET grants::leave_form, POST grants::leave,
-            "/resources/at/accounts" GET service_accounts::list,
-            "/resources/at/accounts/new" GET service_accounts::create_form, POST service_accounts::create,
-            "/grants/{name}/revoke" GET grants::revoke_form, POST grants::revoke,
+fn group_routes() -> Vec<Route> {
+    vec![
+        page("/groups", groups::list),
+        form("/new/group", groups::forms::create_form, groups::forms::create),
+        page("/groups/{name}", groups::members),
+        page("/groups/{name}/audit", groups::audit),
+        form("/groups/{name}/edit", groups::forms::edit_form, groups::forms::edit),
+        form("/groups/{name}/delete", groups::forms::delete_form, groups::forms::delete),
+        form("/groups/{name}/level", level::form, level::submit),
+        form("/groups/{name}/members/add", memberships::add_form, memberships::add),
+        form("/groups/{name}/members/{user}/remove", memberships::remove_form, memberships::remove),
+        form("/groups/{name}/members/{user}/expiry", memberships::expiry_form, memberships::set_expiry),
+        page("/groups/{name}/grants", groups::grants),
+        page("/groups/{name}/policies", groups::policies),
+        form("/groups/{name}/policies/attach", attachments::attach_form, attachments::attach),
+        form("/groups/{name}/policies/{policy}/detach", attachments::detach_form, attachments::detach),
+    ]
+}
 
-            "/roles" GET roles::first,
-            "/new/role/{name}" GET roles::forms::create_form, POST roles::forms::create,
-            "/roles/{name}" GET roles::list,
-            "/roles/{name}/{role}" GET roles::permissions,
-            "/roles/{name}/{role}/grants" GET roles::grants,
-            "/roles/{name}/{role}/edit" GET roles::forms::edit_form, POST roles::forms::edit,
-            "/roles/{name}/{role}/delete" GET roles::forms::delete_form, POST roles::forms::delete,
+fn policy_routes() -> Vec<Route> {
+    vec![
+        page("/policies", policies::list),
+        form("/new/policy", policies::forms::create_form, policies::forms::create),
+        form("/new/policy/templates", policies::forms::templates_form, policies::forms::use_template),
+        page("/policies/{name}", policies::summary),
+        page("/policies/{name}/json", policies::json),
+        page("/policies/{name}/groups", policies::groups),
+        page("/policies/{name}/users", policies::users),
+        page("/policies/{name}/audit", policies::audit),
+        page("/policies/{name}/history", history::list),
+        form("/policies/{name}/history/{revision}/restore", history::restore_form, history::restore),
+        form("/policies/{name}/edit", policies::forms::edit_form, policies::forms::edit),
+        form("/policies/{name}/delete", policies::forms::delete_form, policies::forms::delete),
+    ]
+}
 
-            "/repositories" GET repositories::list,
-            "/new/repository" GET repositories::add_form, POST repositories::add,
-            "/repositories/{name}" GET repositories::show,
-            "/repositories/{name}/activity" GET repositories::activity,
-            "/repositories/{name}/forget" GET repositories::forget_form, POST repositories::forget,
+fn resource_routes() -> Vec<Route> {
+    vec![
+        page("/systems", systems::list),
+        form("/systems/{name}/on", systems::switch_form, systems::switch),
+        form("/systems/{name}/off", systems::switch_form, systems::switch),
+        page("/resources", resources::first),
+        page("/resources/{name}", resources::tree),
+        form("/resources/{name}/add", resources::add_form, resources::add),
+        page("/resources/at", grants::list),
+        form("/resources/at/forget", resources::forget_form, resources::forget),
+        form("/resources/at/grant", grants::grant_form, grants::grant),
+        form("/resources/at/leave", grants::leave_form, grants::leave),
+        page("/resources/at/accounts", service_accounts::list),
+        form("/resources/at/accounts/new", service_accounts::create_form, service_accounts::create),
+        form("/grants/{name}/revoke", grants::revoke_form, grants::revoke),
+        page("/repositories", repositories::list),
+        form("/new/repository", repositories::add_form, repositories::add),
+        page("/repositories/{name}", repositories::show),
+        page("/repositories/{name}/activity", repositories::activity),
+        form("/repositories/{name}/forget", repositories::forget_form, repositories::forget),
+    ]
+}
 
-            "/transfer" GET transfer::show,
-            "/transfer/export" GET transfer::export,
-            "/transfer/import" GET transfer::import_form, POST transfer::import,
-            "/transfer/migrate" GET transfer::migrate_form, POST transfer::migrate,
+fn role_routes() -> Vec<Route> {
+    vec![
+        page("/roles", roles::first),
+        form("/new/role/{name}", roles::forms::create_form, roles::forms::create),
+        page("/roles/{name}", roles::list),
+        page("/roles/{name}/{role}", roles::permissions),
+        page("/roles/{name}/{role}/grants", roles::grants),
+        form("/roles/{name}/{role}/edit", roles::forms::edit_form, roles::forms::edit),
+        form("/roles/{name}/{role}/delete", roles::forms::delete_form, roles::forms::delete),
+    ]
+}
 
-            "/connect" GET connect::lakefs,
-            "/connect/decisions" GET connect::decisions,
-            "/new/provider-token" GET connect::create_form, POST connect::create,
-            "/connect/tokens/{name}/revoke" GET connect::revoke_form, POST connect::revoke,
-        }
-    }
+fn transfer_routes() -> Vec<Route> {
+    vec![
+        page("/transfer", transfer::show),
+        page("/transfer/export", transfer::export),
+        form("/transfer/import", transfer::import_form, transfer::import),
+        form("/transfer/migrate", transfer::migrate_form, transfer::migrate),
+    ]
+}
+
+fn connect_routes() -> Vec<Route> {
+    vec![
+        page("/connect", connect::lakefs),
+        page("/connect/decisions", connect::decisions::show),
+        form("/new/provider-token", connect::provider::create_form, connect::provider::create),
+        form("/connect/tokens/{name}/revoke", connect::provider::revoke_form, connect::provider::revoke),
+    ]
 }

@@ -5,7 +5,8 @@ use similar::{ChangeTag, TextDiff};
 
 const LINES_OF_CONTEXT: usize = 3;
 
-pub fn diff(label: &str, before: &str, after: &str) -> AnyView {
+#[component]
+pub fn Diff(#[prop(into)] label: String, before: String, after: String) -> impl IntoView {
     let (before, after): (Vec<_>, Vec<_>) = (before.lines().collect(), after.lines().collect());
     let comparison = TextDiff::from_slices(&before, &after);
     let line = |change: similar::Change<&str>| {
@@ -24,6 +25,6 @@ pub fn diff(label: &str, before: &str, after: &str) -> AnyView {
     if hunks.is_empty() {
         return view! { <p class="muted">"No statement changes."</p> }.into_any();
     }
-    view! { <div class="diff" role="group" tabindex="0" aria-label=label.to_owned()>{hunks.iter().map(hunk).collect_view()}</div> }
+    view! { <div class="diff" role="group" tabindex="0" aria-label=label>{hunks.iter().map(hunk).collect_view()}</div> }
         .into_any()
 }

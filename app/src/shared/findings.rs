@@ -9,13 +9,14 @@ use weir_model::{
 
 use super::icon;
 
-pub fn findings(findings: &[Finding]) -> AnyView {
+#[component]
+pub fn FindingList(findings: Vec<Finding>) -> impl IntoView {
     let item = |finding: &Finding| {
         let (class, symbol, word) = match finding.severity {
             Severity::Error => ("notice danger", LuCircleAlert, "Error"),
             Severity::Warning => ("notice warning", LuTriangleAlert, "Warning"),
         };
-        let place = match (finding.statement, finding.line) {
+        let position = match (finding.statement, finding.line) {
             (Some(index), Some(line)) => format!(" in statement {}, line {line}", index + 1),
             (Some(index), None) => format!(" in statement {}", index + 1),
             (None, Some(line)) => format!(" on line {line}"),
@@ -24,9 +25,9 @@ pub fn findings(findings: &[Finding]) -> AnyView {
         view! {
             <li class=class>
                 {icon(symbol)}
-                <p><strong>{format!("{word}{place}. ")}</strong>{words::sentence(&finding.message)}</p>
+                <p><strong>{format!("{word}{position}. ")}</strong>{words::sentence(&finding.message)}</p>
             </li>
         }
     };
-    view! { <ul class="findings">{findings.iter().map(item).collect_view()}</ul> }.into_any()
+    view! { <ul class="findings">{findings.iter().map(item).collect_view()}</ul> }
 }

@@ -2,6 +2,7 @@
 
 pub mod diff;
 pub mod findings;
+pub mod live_preview;
 pub mod suggestion;
 pub mod summary;
 

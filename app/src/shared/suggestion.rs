@@ -20,6 +20,23 @@ pub enum Source {
 }
 
 impl Source {
+    const ALL: [Self; 10] = [
+        Self::Users,
+        Self::Groups,
+        Self::Policies,
+        Self::Repositories,
+        Self::Actions,
+        Self::Resources,
+        Self::Operations,
+        Self::ExactActions,
+        Self::ExactResources,
+        Self::Places,
+    ];
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|source| source.name() == name)
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Users => "users",

@@ -3,8 +3,9 @@
 use leptos::prelude::*;
 use weir_model::{Effect, Statement, policy::Summary, words};
 
-pub fn summary(statements: &[Statement]) -> AnyView {
-    view! { <ol class="statements">{statements.iter().map(statement).collect_view()}</ol> }.into_any()
+#[component]
+pub fn Statements(statements: Vec<Statement>) -> impl IntoView {
+    view! { <ol class="statements">{statements.iter().map(statement).collect_view()}</ol> }
 }
 
 fn statement(statement: &Statement) -> AnyView {

@@ -2,10 +2,7 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use icondata_lu::LuEllipsis;
 use leptos::prelude::*;
-
-use crate::shared::icon;
 
 pub struct Menu {
     subject: String,
@@ -60,10 +57,10 @@ impl Menu {
         let mut hasher = DefaultHasher::new();
         self.subject.hash(&mut hasher);
         let id = format!("menu-{:x}", hasher.finish());
+        let label = format!("Actions for {}", self.subject);
+        // The stylesheet draws the dots, which every row would otherwise repeat.
         view! {
-            <button type="button" class="icon-button" popovertarget=id.clone() aria-label=format!("Actions for {}", self.subject)>
-                {icon(LuEllipsis)}
-            </button>
+            <button type="button" class="icon-button dots" popovertarget=id.clone() aria-label=label></button>
             <div id=id class="menu" popover="auto">{self.items}</div>
         }
         .into_any()

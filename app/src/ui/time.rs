@@ -5,7 +5,7 @@ use time::{Date, OffsetDateTime, format_description::BorrowedFormatItem, macros:
 use weir_model::{Timestamp, words};
 use weir_service::{DAY, HOUR, MINUTE};
 
-use super::parts::muted;
+use super::text::muted;
 
 const ISO_DATE: &[BorrowedFormatItem] = format_description!("[year]-[month]-[day]");
 

@@ -1,19 +1,24 @@
 //! The policies attached to a user or a group.
 
+use std::sync::Arc;
+
 use icondata_lu::LuScrollText;
 use leptos::prelude::*;
-use weir_model::directory::Holder;
-use weir_service::{Result, needs};
+use weir_model::{
+    directory::{Holder, Policy},
+    paging::Page,
+};
+use weir_service::needs;
 
 use super::policies;
 use crate::{
     ui::{
+        button::AddButton,
         menu::Menu,
-        parts::add_button,
         table::{Listing, Row},
         time,
     },
-    web::{Visit, paths},
+    web::{Visit, paths, use_visit},
 };
 
 pub fn policies_tab(holder: &Holder) -> String {
@@ -22,30 +27,27 @@ pub fn policies_tab(holder: &Holder) -> String {
 
 pub fn detach_menu(visit: &Visit, subject: &str, holder: &Holder, policy: &str) -> Menu {
     let detach = visit.and_back(&paths::below(&policies_tab(holder), &[policy, "detach"]));
-    Menu::new(subject).copy("Copy name", subject).danger(
-        visit.actor.may(&needs::detach_policy(holder)),
-        "Detach",
-        detach,
-    )
+    let may_detach = visit.actor.may(&needs::detach_policy(holder));
+    Menu::new(subject).copy("Copy name", subject).danger(may_detach, "Detach", detach)
 }
 
-pub fn listing(visit: &Visit, holder: &Holder) -> Result<AnyView> {
-    let attach = paths::below(&policies_tab(holder), &["attach"]);
-    let listing = Listing {
-        noun: "attached policies",
-        icon: LuScrollText,
-        columns: &["Policy", "Changed"],
-        purpose: match holder {
-            Holder::User(_) => {
-                "A policy attached here holds for this user alone. Access through groups is easier to review."
-            }
-            Holder::Group(_) => "A policy attached here holds for every member.",
-        },
-        action: visit.actor.may(&needs::attach_policy(holder)).then(|| add_button("Attach policies", attach)),
+#[component]
+pub fn AttachedPolicies(holder: Holder, attached: Page<Arc<Policy>>) -> impl IntoView {
+    let visit = use_visit();
+    let purpose = match holder {
+        Holder::User(_) => {
+            "A policy attached here holds for this user alone. Access through groups is easier to review."
+        }
+        Holder::Group(_) => "A policy attached here holds for every member.",
     };
-    let rows = visit.actor.list_attached(holder, &visit.list_query())?.map(|policy| {
-        Row::new([policies::name_cell(visit, &policy), time::relative(visit.actor.now(), policy.updated_at)])
-            .menu(detach_menu(visit, &policy.name, holder, &policy.name))
+    let attach = paths::below(&policies_tab(&holder), &["attach"]);
+    let action = visit
+        .actor
+        .may(&needs::attach_policy(&holder))
+        .then(|| view! { <AddButton label="Attach policies" to=attach /> });
+    let rows = attached.map(|policy| {
+        Row::new([policies::name_cell(&visit, &policy), time::relative(visit.actor.now(), policy.updated_at)])
+            .menu(detach_menu(&visit, &policy.name, &holder, &policy.name))
     });
-    Ok(listing.view(visit, rows))
+    view! { <Listing noun="attached policies" icon=LuScrollText columns=["Policy", "Changed"] purpose action rows /> }
 }

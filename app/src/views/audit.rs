@@ -2,73 +2,118 @@
 
 use icondata_lu::LuHistory;
 use leptos::prelude::*;
-use weir_model::words;
+use serde::Deserialize;
+use weir_model::{Timestamp, words};
 use weir_service::{AuditEntry, AuditPage, AuditQuery, DAY, Error, Result};
 
 use crate::{
     ui::{
-        parts::{self, Tab, Tone, badge, button, empty_state, link, muted, named, text},
-        table::{Row, bare_table, framed},
+        button::LinkButton,
+        layout::Tab,
+        notice::{Badge, EmptyState, Tone},
+        table::{NameCell, Row, Table},
+        text::{link, muted, text_or_dash},
         time,
     },
-    web::{Visit, paths},
+    web::{Visit, fields, paths, use_request, use_visit},
 };
 
-pub const ENTRIES_ON_A_PAGE: usize = 50;
+const ENTRIES_ON_A_PAGE: usize = 50;
 
-pub fn tab(visit: &Visit, path: &str) -> Option<Tab> {
-    visit.actor.may_read_audit_log().then(|| Tab::new("Audit log", paths::below(path, &["audit"]), None))
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct AuditFilters {
+    #[serde(deserialize_with = "fields::trimmed")]
+    pub actor: String,
+    #[serde(deserialize_with = "fields::trimmed")]
+    pub action: String,
+    #[serde(deserialize_with = "fields::trimmed")]
+    via: String,
+    #[serde(deserialize_with = "fields::trimmed")]
+    kind: String,
+    #[serde(deserialize_with = "fields::trimmed")]
+    pub name: String,
+    #[serde(deserialize_with = "fields::trimmed")]
+    pub from: String,
+    #[serde(deserialize_with = "fields::trimmed")]
+    pub to: String,
+    #[serde(deserialize_with = "fields::number_or_none")]
+    before: Option<i64>,
 }
 
-pub fn query(visit: &Visit) -> Result<AuditQuery> {
-    let asked = |name| visit.query.get(name).trim().to_owned();
-    let day = |name| match asked(name).as_str() {
-        "" => Ok(None),
-        date => {
-            time::start_of(date).map(Some).ok_or_else(|| Error::invalid(name, "a date must be written as 2026-01-31"))
-        }
-    };
-    Ok(AuditQuery {
-        actor: asked("actor"),
-        action: asked("action"),
-        via: asked("via"),
-        kind: asked("kind"),
-        name: asked("name"),
-        since: day("from")?,
-        until: day("to")?.map(|day| day + DAY),
-        before: asked("before").parse().ok(),
-    })
-}
-
-/// For the tab of the user, group or policy that the route names.
-pub async fn about(visit: &Visit, kind: &str) -> Result<AnyView> {
-    let query = AuditQuery { kind: kind.to_owned(), name: visit.name().to_owned(), ..query(visit)? };
-    Ok(paged(visit, visit.actor.list_audit_entries(&query, ENTRIES_ON_A_PAGE).await?))
-}
-
-pub fn paged(visit: &Visit, AuditPage { entries, next }: AuditPage) -> AnyView {
-    let newest = (!visit.query.get("before").is_empty()).then(|| button("Newest", visit.here_with("before", "")));
-    if entries.is_empty() {
-        return framed(empty_state(LuHistory, "No entries", "Nothing in the log matches.", newest));
+impl AuditFilters {
+    /// For the tab of one user, group or policy.
+    pub fn about(self, kind: &str, name: &str) -> Self {
+        Self { kind: kind.to_owned(), name: name.to_owned(), ..self }
     }
-    let older = next.map(|before| button("Older", visit.here_with("before", &before.to_string())));
+
+    pub fn query(&self) -> Result<AuditQuery> {
+        Ok(AuditQuery {
+            actor: self.actor.clone(),
+            action: self.action.clone(),
+            via: self.via.clone(),
+            kind: self.kind.clone(),
+            name: self.name.clone(),
+            since: day("from", &self.from)?,
+            until: day("to", &self.to)?.map(|day| day + DAY),
+            before: self.before,
+        })
+    }
+
+    pub async fn load(&self, visit: &Visit) -> Result<FoundEntries> {
+        let page = visit.actor.list_audit_entries(&self.query()?, ENTRIES_ON_A_PAGE).await?;
+        Ok(FoundEntries { page, are_newest: self.before.is_none() })
+    }
+}
+
+fn day(field: &'static str, date: &str) -> Result<Option<Timestamp>> {
+    if date.is_empty() {
+        return Ok(None);
+    }
+    time::start_of(date).map(Some).ok_or_else(|| Error::invalid(field, "a date must be written as 2026-01-31"))
+}
+
+pub struct FoundEntries {
+    page: AuditPage,
+    are_newest: bool,
+}
+
+#[component]
+pub fn AuditTab(#[prop(into)] below: String) -> impl IntoView {
+    let offered = use_visit().actor.may_read_audit_log();
+    view! { <Tab label="Audit log" to=paths::below(&below, &["audit"]) offered /> }
+}
+
+#[component]
+pub fn AuditLog(found: FoundEntries) -> impl IntoView {
+    let (request, AuditPage { entries, next }) = (use_request(), found.page);
+    let newest =
+        (!found.are_newest).then(|| view! { <LinkButton label="Newest" to=request.here_with("before", "") /> });
+    if entries.is_empty() {
+        let explanation = "Nothing in the log matches.";
+        return view! { <EmptyState icon=LuHistory title="No entries" explanation action=newest /> }.into_any();
+    }
+    let older =
+        next.map(|before| view! { <LinkButton label="Older" to=request.here_with("before", &before.to_string()) /> });
     let pager = (newest.is_some() || older.is_some())
         .then(|| view! { <nav class="pager" aria-label="Pages">{newest}{older}</nav> });
-    framed((table(visit, &entries), pager))
+    view! { <div class="frame"><AuditTable entries />{pager}</div> }.into_any()
 }
 
-pub fn table(visit: &Visit, entries: &[AuditEntry]) -> AnyView {
+#[component]
+pub fn AuditTable(entries: Vec<AuditEntry>) -> impl IntoView {
+    let visit = use_visit();
     let row = |entry: &AuditEntry| {
-        let summary = link(entry.summary.as_str(), visit.and_back(&format!("/audit/{}", entry.id)));
-        let refused = entry.is_refusal().then(|| badge(Tone::Danger, "Refused"));
-        let source =
-            (text(words::capitalize(&entry.via)), entry.address.as_ref().map(|address| muted(format!(" {address}"))));
-        Row::new([
-            named(summary, refused, ""),
-            parts::text_or_dash(&entry.actor),
-            source.into_any(),
+        let name = link(entry.summary.as_str(), visit.and_back(&format!("/audit/{}", entry.id)));
+        let badges = entry.is_refusal().then(|| view! { <Badge tone=Tone::Danger label="Refused" /> });
+        let address = entry.address.as_ref().map(|address| muted(format!(" {address}")));
+        Row::new((
+            view! { <NameCell name badges /> },
+            text_or_dash(&entry.actor),
+            (words::capitalize(&entry.via), address),
             time::relative(visit.actor.now(), entry.at),
-        ])
+        ))
     };
-    bare_table("Audit log", &["What", "Who", "From", "When"], entries.iter().map(row).collect())
+    let rows = entries.iter().map(row).collect();
+    view! { <Table label="Audit log" columns=["What", "Who", "From", "When"] rows bare=true /> }
 }

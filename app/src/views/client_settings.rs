@@ -3,13 +3,15 @@
 use leptos::prelude::*;
 
 use crate::{
-    ui::parts::{code_block, disclosure, paragraph},
-    web::Visit,
+    ui::{copyable::CodeBlock, layout::Disclosure},
+    web::use_request,
 };
 
 /// A closed section for each program.
-pub fn snippets(visit: &Visit, id: &str, secret: &str) -> AnyView {
-    let url = visit.lakefs_url();
+#[component]
+pub fn ClientSettings(#[prop(into)] id: String, #[prop(into)] secret: String) -> impl IntoView {
+    let request = use_request();
+    let url = request.lakefs_url();
     let lakectl =
         format!("credentials:\n  access_key_id: {id}\n  secret_access_key: {secret}\nserver:\n  endpoint_url: {url}\n");
     let aws = format!("[lakefs]\naws_access_key_id = {id}\naws_secret_access_key = {secret}\nendpoint_url = {url}\n");
@@ -30,24 +32,22 @@ s3 = boto3.client(
         "[lakefs]\ntype = s3\nprovider = Other\nendpoint = {url}\naccess_key_id = {id}\nsecret_access_key = {secret}\n\
          no_check_bucket = true\n"
     );
-    let snippet = |program, advice, code| disclosure(program, (paragraph(advice), code));
-    (
-        snippet("lakectl", "Save as ~/.lakectl.yaml.", code_block("lakectl settings", &lakectl, Some("lakectl.yaml"))),
-        snippet(
-            "AWS profile",
-            "Add to ~/.aws/credentials, and use --profile lakefs.",
-            code_block("AWS profile", &aws, None),
-        ),
-        snippet(
-            "boto3",
-            "A bucket is a repository, and a key starts with the branch.",
-            code_block("boto3 example", &boto3, None),
-        ),
-        snippet(
-            "rclone",
-            "Add to rclone.conf, and use lakefs:REPOSITORY/BRANCH.",
-            code_block("rclone settings", &rclone, None),
-        ),
-    )
-        .into_any()
+    view! {
+        <Disclosure title="lakectl">
+            <p>"Save as ~/.lakectl.yaml."</p>
+            <CodeBlock what="lakectl settings" code=lakectl file="lakectl.yaml" />
+        </Disclosure>
+        <Disclosure title="AWS profile">
+            <p>"Add to ~/.aws/credentials, and use --profile lakefs."</p>
+            <CodeBlock what="AWS profile" code=aws />
+        </Disclosure>
+        <Disclosure title="boto3">
+            <p>"A bucket is a repository, and a key starts with the branch."</p>
+            <CodeBlock what="boto3 example" code=boto3 />
+        </Disclosure>
+        <Disclosure title="rclone">
+            <p>"Add to rclone.conf, and use lakefs:REPOSITORY/BRANCH."</p>
+            <CodeBlock what="rclone settings" code=rclone />
+        </Disclosure>
+    }
 }

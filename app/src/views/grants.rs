@@ -4,10 +4,13 @@ use leptos::prelude::*;
 use weir_model::roles::{Grant, Grantee, Resource};
 use weir_service::needs;
 
+use super::{groups, users};
 use crate::{
     ui::{
         menu::Menu,
-        parts::{Tone, badge, link, link_if, named, text},
+        notice::{Badge, Tone},
+        table::NameCell,
+        text::{link, text},
     },
     web::{Visit, paths},
 };
@@ -36,13 +39,13 @@ pub fn in_words(visit: &Visit, grant: &Grant) -> AnyView {
 }
 
 pub fn holder_cell(visit: &Visit, holder: &Grantee) -> AnyView {
-    let actor = &visit.actor;
     match holder {
-        Grantee::User(name) => named(link_if(actor, needs::read_user(name), name, paths::user(name)), (), ""),
+        Grantee::User(name) => view! { <NameCell name=users::name_link(visit, name) /> }.into_any(),
         Grantee::Group(name) => {
-            named(link_if(actor, needs::read_group(name), name, paths::group(name)), badge(Tone::Neutral, "Group"), "")
+            let badges = view! { <Badge tone=Tone::Neutral label="Group" /> };
+            view! { <NameCell name=groups::name_link(visit, name) badges /> }.into_any()
         }
-        Grantee::Everyone => badge(Tone::Warning, "Everyone"),
+        Grantee::Everyone => view! { <Badge tone=Tone::Warning label="Everyone" /> }.into_any(),
     }
 }
 

@@ -3,10 +3,14 @@
 use leptos::prelude::*;
 use weir_model::{Acl, Level, Scope, words};
 
-use crate::ui::parts::{Tone, badge, first_few, inline_list, muted, text};
+use crate::ui::{
+    notice::{Badge, Tone},
+    text::{first_few, inline_list, muted, text},
+};
 
 pub fn level_badge(level: Level) -> AnyView {
-    badge(if level == Level::Admin { Tone::Warning } else { Tone::Accent }, level.name())
+    let tone = if level == Level::Admin { Tone::Warning } else { Tone::Accent };
+    view! { <Badge tone label=level.name() /> }.into_any()
 }
 
 fn scope_with(scope: &Scope, list: impl FnOnce(std::vec::IntoIter<AnyView>) -> AnyView) -> AnyView {

@@ -2,19 +2,33 @@
 
 use leptos::prelude::*;
 use secrecy::SecretString;
+use serde::Deserialize;
 use weir_service::{Error, MIN_PASSWORD_CHARACTERS, Result};
 
-use crate::{ui::field::Field, web::Request};
+use crate::ui::field::input::TextField;
 
-pub fn new_password_fields(request: &Request) -> AnyView {
-    let hint = format!("At least {MIN_PASSWORD_CHARACTERS} characters.");
-    let first = Field::new(request, "password", "New password").hint(hint).input("password", "new-password");
-    (first, Field::new(request, "repeated", "Repeat it").input("password", "new-password")).into_any()
+/// What [`NewPasswordFields`] send.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct NewPassword {
+    password: String,
+    repeated: String,
 }
 
-pub fn new_password(request: &Request) -> Result<SecretString> {
-    if request.form.get("password") != request.form.get("repeated") {
-        return Err(Error::invalid("repeated", "the two passwords differ"));
+impl NewPassword {
+    pub fn confirmed(self) -> Result<SecretString> {
+        if self.password != self.repeated {
+            return Err(Error::invalid("repeated", "the two passwords differ"));
+        }
+        Ok(self.password.into())
     }
-    Ok(request.form.secret("password"))
+}
+
+#[component]
+pub fn NewPasswordFields() -> impl IntoView {
+    let hint = format!("At least {MIN_PASSWORD_CHARACTERS} characters.");
+    view! {
+        <TextField name="password" label="New password" kind="password" autocomplete="new-password" hint />
+        <TextField name="repeated" label="Repeat it" kind="password" autocomplete="new-password" />
+    }
 }

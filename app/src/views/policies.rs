@@ -5,16 +5,15 @@ use weir_model::directory::Policy;
 use weir_service::needs;
 
 use crate::{
-    ui::parts::{Tone, badge, link_if, named},
+    ui::{notice::built_in_badge, table::NameCell, text::link_if},
     web::{Visit, paths},
 };
 
-/// How a policy appears in any table.
-pub fn name_cell(visit: &Visit, policy: &Policy) -> AnyView {
-    let name = link_if(&visit.actor, needs::read_policy(&policy.name), &policy.name, paths::policy(&policy.name));
-    named(name, built_in(policy), &policy.description)
+pub fn name_link(visit: &Visit, policy: &str) -> AnyView {
+    link_if(&visit.actor, needs::read_policy(policy), policy, paths::policy(policy))
 }
 
-pub fn built_in(policy: &Policy) -> Option<AnyView> {
-    policy.built_in.then(|| badge(Tone::Neutral, "Built-in"))
+pub fn name_cell(visit: &Visit, policy: &Policy) -> AnyView {
+    let name = name_link(visit, &policy.name);
+    view! { <NameCell name badges=built_in_badge(policy.built_in) remark=&policy.description /> }.into_any()
 }

@@ -6,80 +6,157 @@ use weir_model::{
     analysis::{Impact, Shift},
     words,
 };
+use weir_service::{Error, Result};
 
 use super::why;
 use crate::{
-    shared::diff::diff,
-    ui::{
-        modal::Modal,
-        parts::{Tone, badge, muted, notice, paragraph, section},
+    shared::{
+        diff::Diff,
+        live_preview::{self, NO_CHANGE},
     },
-    web::Visit,
+    ui::{
+        content::Content,
+        layout::Section,
+        modal::{Modal, ModalForm, Submit},
+        notice::{Badge, Notice, Tone},
+        shell::Layout,
+        text::muted,
+    },
+    web::use_visit,
 };
 
 const SHOWN_AT_ONCE: usize = 6;
 const MOST_SHOWN: usize = 200;
 const MOST_NAMES: usize = 500;
 
-/// Rehearses one operation of the visitor's, and gives the view of what it would do.
+/// Tries one operation of the visitor's without keeping it, and gives its [`Impact`].
 macro_rules! preview {
     ($visit:expr, $($operation:tt)+) => {{
         let trial = $visit.actor.rehearse();
         match trial.$($operation)+.await {
-            Ok(_) => trial.impact().await.map(|impact| $crate::views::preview::view($visit, &impact)),
+            Ok(_) => trial.impact().await,
             Err(error) => Err(error),
         }
     }};
 }
 pub(crate) use preview;
 
+/// Why a change cannot be made, although the visitor may ask for it.
+pub struct Obstacle(String);
+
+/// Parts an obstacle, which a modal explains, from the failures that get an error page.
+pub fn or_obstacle<T>(preview: Result<T>) -> Result<Result<T, Obstacle>> {
+    match preview {
+        Ok(outcome) => Ok(Ok(outcome)),
+        Err(refusal @ (Error::LockOut | Error::Escalation(_))) => {
+            Ok(Err(Obstacle(words::sentence(&refusal.to_string()))))
+        }
+        Err(other) => Err(other),
+    }
+}
+
+#[component]
+pub fn ObstacleModal(
+    #[prop(into)] title: String,
+    #[prop(into)] back: String,
+    layout: Layout,
+    obstacle: Obstacle,
+) -> impl IntoView {
+    view! { <Modal title back layout><Notice tone=Tone::Danger text=obstacle.0 /></Modal> }
+}
+
+/// Asks before a change. It shows what the change will do or, if it would be refused, only why.
+#[component]
+pub fn ConfirmDialog(
+    #[prop(into)] title: String,
+    #[prop(into)] back: String,
+    #[prop(into)] submit: Submit,
+    preview: Result<Impact, Obstacle>,
+    /// A name that has to be typed.
+    #[prop(optional_no_strip)]
+    confirm: Option<String>,
+    /// Follows the preview.
+    #[prop(optional, into)]
+    details: Content,
+    children: Children,
+) -> impl IntoView {
+    let layout = Layout::Dialog;
+    match preview {
+        Ok(impact) => view! {
+            <ModalForm title back submit layout confirm>{children()}<WhatWouldChange impact />{details.0}</ModalForm>
+        }
+        .into_any(),
+        Err(obstacle) => view! { <ObstacleModal title back layout obstacle /> }.into_any(),
+    }
+}
+
 /// The step between a form and saving it.
-pub fn review_panel(visit: &Visit, back: String, change: String) -> Modal<'_> {
-    Modal::panel(visit, "Review the change", back).with(paragraph(change))
+#[component]
+pub fn ReviewPanel(
+    #[prop(into)] back: String,
+    /// The change, in a sentence.
+    #[prop(into)]
+    change: String,
+    save: &'static str,
+    impact: Impact,
+    /// For a form that takes a whole page, and so stays below its review.
+    #[prop(optional)]
+    over_its_form: bool,
+    /// Follows the preview, as the children precede it.
+    #[prop(optional, into)]
+    details: Content,
+    #[prop(optional)] children: Option<Children>,
+) -> impl IntoView {
+    view! {
+        <ModalForm title="Review the change" back submit=Submit::BackOrSave(save) over_its_form>
+            <p>{change}</p>
+            {children.map(|children| children())}
+            <WhatWouldChange impact />
+            {details.0}
+        </ModalForm>
+    }
 }
 
 /// For someone whose save was refused because of another's edit.
-pub fn conflict(theirs: &str, mine: &str, remark: impl IntoAny) -> AnyView {
+#[component]
+pub fn EditConflict(theirs: String, mine: String, #[prop(optional_no_strip)] remark: Option<String>) -> impl IntoView {
     let title = "Their version against yours";
-    let subtitle = "Their version is saved, and yours is still in the editor. Lines marked − are only in theirs, and lines \
-                marked + only in yours. Saving again replaces theirs.";
-    section(title, subtitle, (), (remark.into_any(), diff(title, theirs, mine)))
+    let subtitle = "Their version is saved, and yours is still in the editor. Lines marked − are only in theirs, and \
+                    lines marked + only in yours. Saving again replaces theirs.";
+    view! {
+        <Section title subtitle>
+            {remark.map(|remark| view! { <p>{remark}</p> })}
+            <Diff label=title before=theirs after=mine />
+        </Section>
+    }
 }
 
-pub fn view(visit: &Visit, impact: &Impact) -> AnyView {
-    titled(visit, "What would change", impact)
-}
-
-pub fn titled(visit: &Visit, title: &'static str, impact: &Impact) -> AnyView {
-    let Impact { gains, losses, undecided, hidden } = impact;
-    let unknown =
-        undecided.iter().map(|undecided| notice(Tone::Warning, paragraph(undecided.sentence.as_str()))).collect_view();
-    let hidden = (*hidden > 0).then(|| {
-        let people = words::count(*hidden, "person", "people");
-        notice(Tone::Warning, paragraph(format!("It may also affect {people} whom you may not see.")))
-    });
-    let nothing = impact.is_none().then(|| notice(Tone::Neutral, paragraph("Nobody gains or loses any access.")));
+#[component]
+pub fn WhatWouldChange(impact: Impact, #[prop(default = "What would change")] title: &'static str) -> impl IntoView {
+    let warnings =
+        live_preview::warnings(&impact).map(|text| view! { <Notice tone=Tone::Warning text /> }).collect_view();
+    let nothing = impact.is_none().then(|| view! { <Notice tone=Tone::Neutral text=NO_CHANGE /> });
     view! {
         <section class="stack tight" aria-label=title>
             <h2>{title}</h2>
             {nothing}
-            {unknown}
-            {hidden}
-            {shifts(visit, gains, Tone::Warning, "Gain")}
-            {shifts(visit, losses, Tone::Danger, "Loss")}
+            {warnings}
+            <Shifts shifts=impact.gains tone=Tone::Warning word="Gain" />
+            <Shifts shifts=impact.losses tone=Tone::Danger word="Loss" />
         </section>
     }
-    .into_any()
 }
 
-fn shifts(visit: &Visit, shifts: &[Shift], tone: Tone, word: &'static str) -> Option<AnyView> {
+#[component]
+fn Shifts(shifts: Vec<Shift>, tone: Tone, word: &'static str) -> impl IntoView {
+    let actor = use_visit().actor;
     let item = |Shift { sentence, people, difference }: &Shift| {
         let example = &difference.example;
-        let may_ask = visit.actor.knows_user(&example.user);
+        let may_ask = actor.knows_user(&example.user);
         let how_it_is = may_ask.then(|| view! { " " <a href=why::path_of(example) target="_blank">"As it is now"</a> });
         view! {
             <li>
-                {badge(tone, word)}
+                <Badge tone label=word />
                 <div>
                     <p>{sentence.clone()}</p>
                     {names(people)}
@@ -93,7 +170,8 @@ fn shifts(visit: &Visit, shifts: &[Shift], tone: Tone, word: &'static str) -> Op
     let (rest, beyond) = rest.split_at(rest.len().min(MOST_SHOWN));
     let more = (!rest.is_empty()).then(|| {
         let beyond = (!beyond.is_empty()).then(|| muted(format!("{} more are not shown.", beyond.len())));
-        view! { <details class="plain"><summary>{format!("{} more", shifts.len() - first.len())}</summary>{list(rest)}{beyond}</details> }
+        let title = format!("{} more", shifts.len() - first.len());
+        view! { <details class="plain"><summary>{title}</summary>{list(rest)}{beyond}</details> }
     });
     (!shifts.is_empty()).then(|| (list(first), more).into_any())
 }
@@ -106,7 +184,8 @@ fn names(people: &[Name]) -> AnyView {
         count => {
             let named: Vec<_> = people.iter().take(MOST_NAMES).map(Name::as_str).collect();
             let rest = if count > MOST_NAMES { format!(" and {} more", count - MOST_NAMES) } else { String::new() };
-            view! { <details class="plain remark"><summary>"Who"</summary>{format!("{}{rest}", named.join(", "))}</details> }.into_any()
+            let all = format!("{}{rest}", named.join(", "));
+            view! { <details class="plain remark"><summary>"Who"</summary>{all}</details> }.into_any()
         }
     }
 }

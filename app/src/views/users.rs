@@ -5,21 +5,31 @@ use weir_model::directory::User;
 use weir_service::needs;
 
 use crate::{
-    ui::parts::{Tone, badge, link_if, named},
+    ui::{
+        content::Content,
+        notice::{Badge, Tone},
+        table::NameCell,
+        text::link_if,
+    },
     web::{Visit, paths},
 };
 
-/// How a user appears in any table.
-pub fn name_cell(visit: &Visit, user: &User) -> AnyView {
-    let name = link_if(&visit.actor, needs::read_user(&user.name), &user.name, paths::user(&user.name));
-    named(name, badges(visit, user), &user.display_name)
+pub fn name_link(visit: &Visit, user: &str) -> AnyView {
+    link_if(&visit.actor, needs::read_user(user), user, paths::user(user))
 }
 
-pub fn badges(visit: &Visit, user: &User) -> AnyView {
-    (
-        visit.actor.is(&user.name).then(|| badge(Tone::Accent, "You")),
-        user.service_account.as_ref().map(|_| badge(Tone::Neutral, "Service account")),
-        user.disabled.then(|| badge(Tone::Warning, "Disabled")),
-    )
-        .into_any()
+pub fn name_cell(visit: &Visit, user: &User) -> AnyView {
+    let name = name_link(visit, &user.name);
+    view! { <NameCell name badges=badges(visit, user) remark=&user.display_name /> }.into_any()
+}
+
+pub fn badges(visit: &Visit, user: &User) -> Content {
+    let possible = [
+        (visit.actor.is(&user.name), Tone::Accent, "You"),
+        (user.service_account.is_some(), Tone::Neutral, "Service account"),
+        (user.disabled, Tone::Warning, "Disabled"),
+    ];
+    let fitting = possible.into_iter().filter(|(fits, ..)| *fits);
+    let badges: Vec<_> = fitting.map(|(_, tone, label)| view! { <Badge tone label /> }).collect();
+    Content((!badges.is_empty()).then(|| badges.into_any()))
 }

@@ -11,15 +11,12 @@ use data_encoding::BASE64URL_NOPAD;
 use flate2::{Compression, read::DeflateDecoder, write::DeflateEncoder};
 use weir_service::{Error, Result, formats::MAX_UPLOAD_BYTES};
 
-use super::Fields;
+use super::fields::{FILE_NAME, Fields, PACKED_FILE};
 
 /// Room for the largest policy with every byte escaped.
 pub const MAX_FORM_BYTES: usize = 1024 * 1024;
 /// So that strangers cannot make the server hold much.
 pub const MAX_STRANGERS_FORM_BYTES: usize = 32 * 1024;
-/// The file's content, compressed and as text.
-pub const PACKED_FILE: &str = "packed_file";
-pub const FILE_NAME: &str = "file_name";
 
 pub async fn read(mut request: Request, limit: usize) -> Result<Fields, StatusCode> {
     let content_type = request.headers().get(CONTENT_TYPE).map_or(&[][..], |value| value.as_bytes());

@@ -1,6 +1,12 @@
 //! The cookies beside the session's own.
 
-use axum::http::{HeaderMap, HeaderValue, header::COOKIE};
+use axum::{
+    http::{
+        HeaderMap, HeaderName,
+        header::{COOKIE, SET_COOKIE},
+    },
+    response::AppendHeaders,
+};
 use tower_sessions::cookie::{Cookie, SameSite, time::Duration};
 
 use super::Site;
@@ -37,7 +43,7 @@ pub fn read(headers: &HeaderMap, name: &str) -> Option<String> {
     Some(cookie.value().to_owned())
 }
 
-pub fn lasting(site: &Site, name: &'static str, value: String) -> Option<HeaderValue> {
+pub fn lasting(site: &Site, name: &'static str, value: String) -> AppendHeaders<[(HeaderName, String); 1]> {
     let cookie = Cookie::build((name, value)).path("/").http_only(true).same_site(SameSite::Lax);
-    cookie.secure(site.is_https()).max_age(Duration::days(365)).to_string().parse().ok()
+    AppendHeaders([(SET_COOKIE, cookie.secure(site.is_https()).max_age(Duration::days(365)).to_string())])
 }

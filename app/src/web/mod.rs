@@ -1,20 +1,24 @@
-//! From an HTTP request to a page, and back.
+//! What pages, views and server functions need of HTTP: the request, extractors, replies and paths.
 
 pub(crate) mod body;
 pub(crate) mod cookies;
-mod fields;
+mod extract;
+mod failure;
+pub(crate) mod fields;
 pub mod paths;
-mod reply;
+pub(crate) mod reply;
 mod request;
-mod status;
+pub(crate) mod server_function;
+pub(crate) mod session;
 
 use std::{pin::Pin, sync::Arc};
 
 pub(crate) use cookies::Theme;
+pub use extract::{Anyone, Form, PathName, PathNames, Query};
+pub use failure::{Failure, log_cause, status_of};
 pub use fields::Fields;
-pub use reply::{Layout, Page, Reply};
-pub use request::{Request, Visit};
-pub use status::{log_cause, status_of};
+pub use reply::Reply;
+pub use request::{Request, Visit, use_request, use_visit};
 use weir_service::UpstreamState;
 
 /// What the console needs to know of the server around it.

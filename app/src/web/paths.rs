@@ -7,7 +7,13 @@ const ENCODED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'
 
 /// `path` with more segments after it.
 pub fn below(path: &str, segments: &[&str]) -> String {
-    segments.iter().fold(path.to_owned(), |path, segment| format!("{path}/{}", utf8_percent_encode(segment, ENCODED)))
+    let mut whole = String::with_capacity(path.len() + segments.iter().map(|segment| segment.len() + 1).sum::<usize>());
+    whole.push_str(path);
+    for segment in segments {
+        whole.push('/');
+        whole.extend(utf8_percent_encode(segment, ENCODED));
+    }
+    whole
 }
 
 /// `path` with the pairs that have a value as its query.
@@ -19,6 +25,14 @@ pub fn with_query<'a>(path: &str, pairs: impl IntoIterator<Item = (&'a str, &'a 
 
 pub fn user(name: &str) -> String {
     below("/users", &[name])
+}
+
+pub(crate) fn key(owner: &str, id: &str) -> String {
+    below("/users", &[owner, "keys", id])
+}
+
+pub(crate) fn new_key(owner: &str) -> String {
+    below("/users", &[owner, "keys", "new"])
 }
 
 pub fn group(name: &str) -> String {

@@ -1,92 +1,68 @@
 //! What a handler answers with.
 
-use axum::body::Body;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use axum::{
+    Extension,
+    body::Body,
+    http::header::{CONTENT_DISPOSITION, CONTENT_TYPE},
+    response::{IntoResponse, Redirect, Response},
+};
 use leptos::prelude::*;
-use weir_service::{AuditFormat, SignIn};
+use weir_service::AuditFormat;
 
-use super::Theme;
-use crate::shared::suggestion::Suggestions;
+use super::{Failure, paths};
 
-pub enum Reply {
-    Page(Page),
-    Redirect {
-        to: String,
-        notice: Option<String>,
-    },
-    /// Starts a session under a new cookie, and goes on.
-    SignedIn {
-        sign_in: SignIn,
-        to: String,
-        notice: Option<String>,
-    },
-    SignedOut,
-    Themed {
-        theme: Theme,
-        to: String,
-    },
-    Suggestions(Suggestions),
-    File {
-        name: &'static str,
-        media_type: &'static str,
-        body: Body,
-    },
-}
+pub type Reply = Result<Response, Failure>;
 
-impl Reply {
-    pub fn csv(name: &'static str, content: String) -> Self {
-        Self::File { name, media_type: AuditFormat::Csv.media_type(), body: content.into() }
+type BuildView = Box<dyn FnOnce() -> AnyView + Send>;
+
+/// A view that waits in a response's extensions for the router to render it.
+#[derive(Clone)]
+pub struct PendingPage(Arc<Mutex<Option<BuildView>>>);
+
+impl PendingPage {
+    pub fn new<V: IntoAny>(view: impl FnOnce() -> V + Send + 'static) -> Self {
+        Self(Arc::new(Mutex::new(Some(Box::new(move || view().into_any())))))
     }
 
-    pub fn go(to: impl Into<String>) -> Self {
-        Self::Redirect { to: to.into(), notice: None }
-    }
-
-    /// Goes on, and says there what was done.
-    pub fn done(to: impl Into<String>, notice: impl Into<String>) -> Self {
-        Self::Redirect { to: to.into(), notice: Some(notice.into()) }
+    pub fn into_view(self) -> Option<AnyView> {
+        let build = self.0.lock().unwrap_or_else(PoisonError::into_inner).take()?;
+        Some(build())
     }
 }
 
-/// How a page is framed. With WASM, the three kinds of sheet open over the page that led to them.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Layout {
-    Main,
-    /// A sheet at the side, to create or edit.
-    Panel,
-    /// A sheet in the middle, to confirm.
-    Dialog,
-    /// A sheet that shows something once, and closes only by its own button.
-    Secret,
-    /// Without navigation, for signing in.
-    Bare,
-    Error,
-}
-
-impl Layout {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Main => "main",
-            Self::Panel => "panel",
-            Self::Dialog => "dialog",
-            Self::Secret => "secret",
-            Self::Bare => "bare",
-            Self::Error => "error",
-        }
+impl IntoResponse for PendingPage {
+    fn into_response(self) -> Response {
+        Extension(self).into_response()
     }
 }
 
-pub struct Page {
-    pub title: String,
-    pub layout: Layout,
-    pub body: AnyView,
+/// What the next page says was done.
+#[derive(Clone)]
+pub struct Toast(pub String);
+
+/// Components work only inside `view`, which runs with the request as its context.
+pub fn page<V: IntoAny>(view: impl FnOnce() -> V + Send + 'static) -> Reply {
+    Ok(PendingPage::new(view).into_response())
 }
 
-impl Page {
-    pub fn new(layout: Layout, title: impl Into<String>, body: impl IntoAny) -> Self {
-        Self { title: title.into(), layout, body: body.into_any() }
-    }
+/// Never to another site.
+pub fn redirect(to: impl AsRef<str>) -> Reply {
+    Ok(Redirect::to(paths::local(to.as_ref()).unwrap_or("/")).into_response())
+}
 
-    pub fn main(title: impl Into<String>, body: impl IntoAny) -> Reply {
-        Reply::Page(Self::new(Layout::Main, title, body))
-    }
+/// Goes on, and says there what was done.
+pub fn done(to: impl AsRef<str>, toast: impl Into<String>) -> Reply {
+    Ok((Extension(Toast(toast.into())), redirect(to)?).into_response())
+}
+
+/// `body` may be a stream.
+pub fn download(name: &'static str, media_type: &'static str, body: impl Into<Body>) -> Reply {
+    let disposition = format!("attachment; filename=\"{name}\"");
+    Ok(([(CONTENT_TYPE, media_type), (CONTENT_DISPOSITION, &disposition)], body.into()).into_response())
+}
+
+pub fn csv(name: &'static str, body: impl Into<Body>) -> Reply {
+    download(name, AuditFormat::Csv.media_type(), body)
 }

@@ -1,4 +1,4 @@
-//! What a handler is given.
+//! What every handler and component may know of the request.
 
 use std::{
     ops::Deref,
@@ -8,10 +8,13 @@ use std::{
     },
 };
 
+use leptos::prelude::expect_context;
+use serde::Deserialize;
+use tower_sessions::Session;
 use weir_model::{paging::ListQuery, words};
 use weir_service::{Actor, Client, Error, Service};
 
-use super::{Fields, GatewaySite, Site, Theme, paths};
+use super::{Failure, Fields, GatewaySite, Site, Theme, paths};
 
 /// A request from anyone.
 pub struct Request {
@@ -19,27 +22,41 @@ pub struct Request {
     pub site: Arc<Site>,
     /// `None` when it is off.
     pub gateway: Option<Arc<GatewaySite>>,
+    pub session: Session,
     pub client: Client,
     pub theme: Theme,
     /// Where this browser reaches Weir, for links that leave it.
     pub origin: String,
     pub path: String,
-    pub params: Fields,
     pub query: Fields,
-    /// Empty unless [`Self::is_submitted`].
-    pub form: Fields,
+    pub common: CommonQuery,
     pub is_submitted: bool,
-    /// Why the submission failed, when its form is being shown again.
-    pub(crate) error: OnceLock<Error>,
-    pub(crate) is_error_shown: AtomicBool,
+    pub submission: Submission,
+    /// Kept, since every item of every row's menu has it.
+    pub back_here: OnceLock<String>,
+}
+
+/// The parts of a query that mean the same on every page.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct CommonQuery {
+    #[serde(rename = "q")]
+    pub search: String,
+    pub after: String,
+    back: String,
+    /// The secret of a set-up or password link.
+    pub token: String,
+}
+
+#[derive(Default)]
+pub struct Submission {
+    pub form: OnceLock<Fields>,
+    /// Set when the form is being shown again.
+    pub failure: OnceLock<Failure>,
+    is_failure_shown: AtomicBool,
 }
 
 impl Request {
-    /// The `{name}` in the route.
-    pub fn name(&self) -> &str {
-        self.params.get("name")
-    }
-
     /// Where clients reach lakeFS.
     pub fn lakefs_url(&self) -> &str {
         self.gateway.as_ref().map_or(&self.site.lakefs_url, |gateway| &gateway.url)
@@ -54,51 +71,48 @@ impl Request {
         paths::with_query(&self.path, self.query.iter().filter(|(other, _)| *other != name).chain([(name, value)]))
     }
 
-    /// `path`, for a sheet that is to come back to this page as it is.
+    /// `path`, for a modal that is to come back to this page as it is.
     pub fn and_back(&self, path: &str) -> String {
-        paths::with_query(path, [("back", self.here().as_str())])
+        let query = self.back_here.get_or_init(|| paths::with_query("", [("back", self.here().as_str())]));
+        [path, query].concat()
     }
 
     /// The page that led here, if it is known.
     pub fn back_or(&self, usual: impl Into<String>) -> String {
-        paths::local(self.query.get("back")).map_or_else(|| usual.into(), str::to_owned)
+        paths::local(&self.common.back).map_or_else(|| usual.into(), str::to_owned)
     }
 
     pub fn list_query(&self) -> ListQuery {
-        ListQuery { search: self.query.get("q").into(), after: self.query.get("after").into(), ..ListQuery::default() }
+        ListQuery { search: self.common.search.clone(), after: self.common.after.clone(), ..ListQuery::default() }
     }
 
-    /// What was submitted for a field, or `initial` in a fresh form.
-    pub fn value_or(&self, field: &str, initial: &str) -> String {
-        if self.is_submitted { self.form.get(field) } else { initial }.to_owned()
+    /// All that was submitted, to show it again or to carry it on. Handlers take a [`super::Form`].
+    pub fn form(&self) -> &Fields {
+        self.submission.form.get_or_init(Fields::default)
     }
 
+    /// Why the submission failed, when its form is being shown again.
     pub fn error(&self) -> Option<&Error> {
-        self.error.get()
+        self.submission.failure.get().map(Failure::error)
     }
 
     /// The error, if it is about `field`, whose caller then has to show it.
     pub fn take_error_of(&self, field: &str) -> Option<String> {
-        let concerned = match self.error()? {
-            Error::Invalid { field, .. } => field,
-            Error::Taken { .. } => "name",
-            Error::NotFound { .. } => "names",
-            _ => return None,
-        };
-        (concerned == field).then(|| self.take_error()).flatten()
+        if self.submission.failure.get()?.field()? == field { self.take_error() } else { None }
     }
 
     /// The error, unless a field has taken it.
     pub fn take_error(&self) -> Option<String> {
-        let error = self.error().filter(|_| !self.is_error_shown.swap(true, Ordering::Relaxed))?;
+        let error = self.error().filter(|_| !self.submission.is_failure_shown.swap(true, Ordering::Relaxed))?;
         Some(words::sentence(&error.to_string()))
     }
 }
 
 /// A request from someone who is signed in.
+#[derive(Clone)]
 pub struct Visit {
-    pub(crate) request: Request,
-    pub actor: Actor,
+    pub request: Arc<Request>,
+    pub actor: Arc<Actor>,
 }
 
 impl Visit {
@@ -113,4 +127,14 @@ impl Deref for Visit {
     fn deref(&self) -> &Request {
         &self.request
     }
+}
+
+/// For a component.
+pub fn use_request() -> Arc<Request> {
+    expect_context()
+}
+
+/// For a component of a page that needs signing in.
+pub fn use_visit() -> Visit {
+    expect_context()
 }

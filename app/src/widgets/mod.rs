@@ -1,9 +1,12 @@
-//! The parts of a page that come alive in the browser. The server renders each, and the browser hydrates it.
+//! The parts of a page that come alive in the browser. Each is a Leptos island: the server renders it, and the browser
+//! hydrates it.
 
+mod live_preview;
 mod options;
 mod palette;
 mod picker;
 mod policy_editor;
+mod server;
 mod statement_editor;
 
 use leptos::prelude::*;
@@ -11,7 +14,7 @@ pub use picker::Picker;
 pub use policy_editor::PolicyEditor;
 use serde::{Deserialize, Serialize};
 
-/// A widget with all that it needs to render. It travels as JSON in the attribute `data-widget`.
+/// One of the islands, with all that it needs to render.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub enum Widget {
     Palette,
@@ -24,16 +27,40 @@ impl Widget {
         match self {
             Self::Palette => palette::view(),
             Self::Picker(picker) => picker.standalone(),
-            Self::PolicyEditor(editor) => editor.view(),
+            Self::PolicyEditor(editor) => editor.view(None),
         }
     }
+}
 
-    /// The widget's markup, in the element that the browser hydrates.
-    #[cfg(feature = "ssr")]
-    pub(crate) fn island(self) -> AnyView {
-        let state = serde_json::to_string(&self).unwrap_or_default();
-        // Signals live as long as their owner, which ends here.
-        let html = Owner::new().with(|| self.view().to_html());
-        view! { <div data-widget=state inner_html=html></div> }.into_any()
-    }
+#[island]
+pub(crate) fn PaletteIsland() -> impl IntoView {
+    until_cleanup(palette::view)
+}
+
+#[island]
+pub(crate) fn PickerIsland(picker: Picker) -> impl IntoView {
+    until_cleanup(move || picker.standalone())
+}
+
+#[island]
+pub(crate) fn PolicyEditorIsland(
+    editor: PolicyEditor,
+    /// The name of the stored policy, for the preview. A new one has no holders to show.
+    policy: Option<String>,
+) -> impl IntoView {
+    until_cleanup(move || editor.view(policy))
+}
+
+/// Leptos never drops a hydrated island, since it expects one to last as long as the document. Ours go with their
+/// page, so this lets go of the elements and listeners once the island's owner is cleaned up.
+fn until_cleanup(view: impl FnOnce() -> AnyView + Send + 'static) -> AnyView {
+    let cleaned_up = ArcTrigger::new();
+    let notifier = cleaned_up.clone();
+    on_cleanup(move || notifier.notify());
+    let mut view = Some(view);
+    let view_once = move || {
+        cleaned_up.track();
+        view.take().map(untrack)
+    };
+    view_once.into_any()
 }

@@ -3,6 +3,7 @@
 use leptos::{ev, prelude::*, task::spawn_local};
 use web_sys::{ScrollIntoViewOptions, ScrollLogicalPosition};
 
+use super::server::suggest;
 use crate::shared::suggestion::{Source, Suggestion, Suggestions};
 
 /// Scrolling this close to the end, in pixels, brings more options.
@@ -85,7 +86,7 @@ impl Options {
         self.ticket.update_value(|ticket| *ticket += 1);
         let (ticket, text) = (self.ticket.get_value(), self.text.get_untracked());
         spawn_local(async move {
-            let answer = fetch(source, &text, after.as_deref()).await;
+            let answer = suggest(source, text, after.clone()).await.ok();
             if self.ticket.try_get_value() == Some(ticket) {
                 self.receive(answer, after.is_some());
             }
@@ -249,9 +250,4 @@ impl Options {
         }
         .into_any()
     }
-}
-
-async fn fetch(source: Source, text: &str, after: Option<&str>) -> Option<Suggestions> {
-    let request = gloo_net::http::Request::get(&format!("/suggest/{}", source.name()));
-    request.query([("q", text), ("after", after.unwrap_or_default())]).send().await.ok()?.json().await.ok()
 }

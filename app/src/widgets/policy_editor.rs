@@ -5,8 +5,8 @@ use leptos::{html::Textarea, prelude::*};
 use serde::{Deserialize, Serialize};
 use weir_model::policy::{self, Conditions, Finding, StatementDraft};
 
-use super::statement_editor::StatementEditor;
-use crate::shared::{diff::diff, findings::findings, icon, summary::summary, textarea_content};
+use super::{live_preview::GainsAndLosses, statement_editor::StatementEditor};
+use crate::shared::{diff::Diff, findings::FindingList, icon, summary::Statements, textarea_content};
 
 const FEWEST_ROWS: usize = 14;
 
@@ -40,7 +40,8 @@ impl PolicyEditor {
         }
     }
 
-    pub(super) fn view(self) -> AnyView {
+    /// With the `name` of the stored policy, it also shows who would gain and lose.
+    pub(super) fn view(self, name: Option<String>) -> AnyView {
         let editing = Editing {
             text: RwSignal::new(self.document.clone()),
             textarea: NodeRef::new(),
@@ -62,7 +63,7 @@ impl PolicyEditor {
                     {editing.visual()}
                     {editing.json(&self.document, self.is_invalid, found)}
                 </div>
-                {editing.feedback(self.stored, found)}
+                {editing.feedback(name, self.stored, found)}
             </div>
         }
         .into_any()
@@ -180,23 +181,26 @@ impl Editing {
         .into_any()
     }
 
-    fn feedback(self, stored: Option<String>, found: Memo<Vec<Finding>>) -> AnyView {
+    fn feedback(self, name: Option<String>, stored: Option<String>, found: Memo<Vec<Finding>>) -> AnyView {
         let checks = move || match found.read().as_slice() {
             [] => view! { <div class="notice success">{icon(LuCircleCheck)}<p>"No errors or warnings."</p></div> }
                 .into_any(),
-            found => findings(found),
+            found => view! { <FindingList findings=found.to_vec() /> }.into_any(),
         };
+        let preview =
+            name.zip(stored.clone()).map(|(policy, stored)| view! { <GainsAndLosses policy stored text=self.text /> });
         let meaning = move || {
             let statements = policy::parse(&self.text.read()).ok()?;
             let changes = stored.as_ref().map(|stored| {
-                view! { <h2>"Changes"</h2> {diff("Changes", stored, &policy::to_text(&statements))} }
+                view! { <h2>"Changes"</h2> <Diff label="Changes" before=stored.clone() after=policy::to_text(&statements) /> }
             });
-            Some(view! { <h2>"In plain words"</h2> {summary(&statements)} {changes} })
+            Some(view! { <h2>"In plain words"</h2> <Statements statements /> {changes} })
         };
         view! {
             <div class="editor-side">
                 <h2>"Checks"</h2>
                 <div id="policy-findings" aria-live="polite">{checks}</div>
+                {preview}
                 {meaning}
             </div>
         }

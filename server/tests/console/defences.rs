@@ -89,6 +89,41 @@ async fn pages_are_locked_down_and_bodies_limited() {
 }
 
 #[tokio::test]
+async fn a_page_that_shows_a_secret_is_never_compressed() {
+    let server = Server::start().await;
+    let admin = server.admin().await;
+    admin.post("/new/user", &[("name", "ann")]).await.expect(303);
+    let (id, _) = admin.create_key("ann").await;
+    let invitation = admin.post("/users/ann/link", &[]).await.says("/welcome?token=");
+    let link = link_in(&invitation.body, "/welcome?token=");
+    let pages = [
+        invitation,
+        admin.post("/users/ann/keys/new", &[]).await.says("Save the secret now"),
+        admin.post(&format!("/users/ann/keys/{id}/rotate"), &[("overlap", "0")]).await.says("Save the secret now"),
+        admin.post("/new/provider-token", &[("name", "lakefs")]).await.says("Save the token now"),
+        server.browser().get(&link).await.says(&link),
+        server.browser().post(&link, &[("password", "one thing"), ("repeated", "another")]).await.says(&link),
+    ];
+    for page in pages {
+        assert_eq!(page.header("cache-control"), "no-store, no-transform", "{}", page.main());
+    }
+    assert_eq!(admin.get("/users/ann/keys").await.expect(200).header("cache-control"), "no-store");
+}
+
+#[tokio::test]
+async fn no_page_has_an_inline_script() {
+    let server = Server::start().await;
+    let admin = server.admin().await;
+    for path in ["/users", "/new/policy", "/groups/Admins/members/add", "/nowhere", "/login"] {
+        let page = admin.get(path).await.body;
+        assert!(page.starts_with("<!DOCTYPE html>") && page.ends_with("</html>"), "{page}");
+        for script in page.split("<script").skip(1) {
+            assert!(script.split_once('>').unwrap().0.contains("src=\"/assets/"), "{path}: {script}");
+        }
+    }
+}
+
+#[tokio::test]
 async fn conditions_see_a_forwarded_address_only_from_a_trusted_proxy() {
     let deny = r#"{"statement": [{"effect": "deny", "action": "auth:ListUsers", "resource": "*",
                    "condition": {"NotIpAddress": {"SourceIp": "192.0.2.0/24"}}}]}"#;

@@ -1,108 +1,141 @@
 //! My account: what I can reach, my keys, my password and my sessions.
 
+use std::sync::Arc;
+
 use icondata_lu::{LuCircleUser, LuKeyRound};
 use leptos::prelude::*;
-use weir_service::{Membership, Result, Session, needs};
+use serde::Deserialize;
+use weir_service::{Access, Membership, Session, needs};
 
 use crate::{
     ui::{
-        field::Field,
-        modal::Modal,
-        parts::{
-            self, Tab, Tone, badge, button, empty_state, heading, link_if, named, paragraph, post_button, section, text,
-        },
-        table::{Row, framed, table},
+        button::{LinkButton, PostButton},
+        field::input::TextField,
+        layout::{Heading, Section, Tab, Tabs},
+        modal::ModalForm,
+        notice::{Badge, EmptyState, Tone},
+        table::{NameCell, Row, Table},
+        text::{muted, text},
         time,
     },
-    views::{access, activity, keys, levels, password},
-    web::{Page, Reply, Visit, paths},
+    views::{
+        access::{Reach, Sources},
+        activity::{ActivityOf, ActivityReport, ActivityTab},
+        groups,
+        keys::{KeyList, NewKeyButton},
+        levels,
+        password::{NewPassword, NewPasswordFields},
+    },
+    web::{Form, PathName, Reply, Visit, paths, reply, session, use_visit},
 };
 
 const SECURITY: &str = "/account/security";
 
-fn frame(visit: &Visit, content: impl IntoAny) -> Result<Reply> {
+/// `tab` builds what is below the tabs.
+fn account_page<V: IntoView + 'static>(visit: &Visit, tab: impl FnOnce() -> V + Send + 'static) -> Reply {
     let user = visit.actor.account()?.user;
     let subtitle = match user.display_name.as_str() {
         "" => format!("Signed in as {}.", user.name),
         display_name => format!("{display_name}, signed in as {}.", user.name),
     };
-    let tabs = [
-        Tab::new("Access", "/account", None),
-        Tab::new("Access keys", "/account/keys", None),
-        activity::tab("/account"),
-        Tab::new("Security", SECURITY, None),
-    ];
-    Ok(Page::main(
-        "My account",
-        (heading(LuCircleUser, "My account", (), &subtitle, ()), parts::tabs(visit, tabs), content.into_any()),
-    ))
+    reply::page(move || {
+        view! {
+            <Heading icon=LuCircleUser title="My account" subtitle />
+            <Tabs>
+                <Tab label="Access" to="/account" />
+                <Tab label="Access keys" to="/account/keys" />
+                <ActivityTab below="/account" />
+                <Tab label="Security" to=SECURITY />
+            </Tabs>
+            {tab()}
+        }
+    })
 }
 
-pub async fn access(visit: &Visit) -> Result<Reply> {
-    let own = visit.actor.own_access()?;
-    let row = |Membership { group, description, acl: level }: &Membership| {
-        let name = link_if(&visit.actor, needs::read_group(group), group, paths::group(group));
-        Row::new([
-            named(name, (), description),
-            level.as_ref().map_or_else(|| parts::muted("None"), levels::level_and_scope),
-        ])
+pub async fn access(visit: Visit) -> Reply {
+    let (user, access) = (visit.own_name().to_owned(), Arc::new(visit.actor.own_access()?));
+    let advice = "Ask an administrator to add you to a group.";
+    account_page(&visit, move || {
+        view! {
+            <Reach title="What I can reach" user access=access.clone() advice />
+            <OwnGroups access=access.clone() />
+            <Sources access />
+        }
+    })
+}
+
+#[component]
+fn OwnGroups(access: Arc<Access>) -> impl IntoView {
+    let (title, visit) = ("My groups", use_visit());
+    let row = |Membership { group, description, acl }: &Membership| {
+        let name = view! { <NameCell name=groups::name_link(&visit, group) remark=description /> };
+        Row::new((name, acl.as_ref().map_or_else(|| muted("None"), levels::level_and_scope)))
     };
-    let groups = (!own.groups.is_empty())
-        .then(|| section("My groups", "", (), table("My groups", &["Group", "Level"], own.groups.iter().map(row))));
-    let nothing = "Ask an administrator to add you to a group.";
-    frame(
-        visit,
-        (access::reach("What I can reach", visit.own_name(), &own, nothing), groups, access::sources(visit, &own)),
-    )
+    let rows: Vec<_> = access.groups.iter().map(row).collect();
+    (!rows.is_empty()).then(|| view! { <Section title><Table label=title columns=["Group", "Level"] rows /></Section> })
 }
 
-pub async fn keys(visit: &Visit) -> Result<Reply> {
-    let name = visit.own_name();
-    if visit.actor.may(&needs::list_keys(name)) {
-        return frame(visit, keys::listing(visit, name).await?);
+pub async fn keys(visit: Visit) -> Reply {
+    let user = visit.own_name().to_owned();
+    if visit.actor.may(&needs::list_keys(&user)) {
+        let keys = visit.actor.list_keys(&user, &visit.list_query()).await?;
+        return account_page(&visit, move || view! { <KeyList user keys /> });
     }
-    let explanation = "Seeing your keys comes with any level, or with the policy AuthManageOwnCredentials. Ask an administrator for it.";
-    frame(
-        visit,
-        framed(empty_state(LuKeyRound, "You cannot list your keys", explanation, keys::new_button(visit, name))),
-    )
+    let explanation = "Seeing your keys comes with any level, or with the policy AuthManageOwnCredentials. \
+                       Ask an administrator for it.";
+    account_page(&visit, move || {
+        let action = view! { <NewKeyButton user /> };
+        view! { <EmptyState icon=LuKeyRound title="You cannot list your keys" explanation action /> }
+    })
 }
 
-pub async fn activity(visit: &Visit) -> Result<Reply> {
+pub async fn activity(visit: Visit) -> Reply {
     let activity = visit.actor.user_activity(visit.own_name()).await?;
-    frame(visit, activity::view(visit, activity::Subject::User, &activity))
+    account_page(&visit, move || view! { <ActivityReport of=ActivityOf::User activity /> })
 }
 
-pub async fn security(visit: &Visit) -> Result<Reply> {
-    let (actor, now) = (&visit.actor, visit.actor.now());
-    let (state, change) = match actor.account()?.has_password {
+pub async fn security(visit: Visit) -> Reply {
+    let (subtitle, change) = match visit.actor.account()?.has_password {
         true => ("Changing it signs you out everywhere else.", Some("Change password")),
-        false if actor.may(&needs::set_password(visit.own_name())) => {
+        false if visit.actor.may(&needs::set_password(visit.own_name())) => {
             ("You have none, and sign in with an access key.", Some("Set a password"))
         }
         false => ("You have none, and sign in with an access key. An administrator can invite you to set one.", None),
     };
-    let sessions = actor.list_sessions().await?;
-    let end_others = (sessions.len() > 1).then(|| post_button("End other sessions", "/account/sessions/end"));
+    let sessions = visit.actor.list_sessions().await?;
+    account_page(&visit, move || {
+        let actions = change.map(|label| view! { <LinkButton label to="/account/password" /> });
+        view! { <Section title="Password" subtitle actions /><Sessions sessions /> }
+    })
+}
+
+#[component]
+fn Sessions(sessions: Vec<Session>) -> impl IntoView {
+    let actor = use_visit().actor;
+    let actions =
+        (sessions.len() > 1).then(|| view! { <PostButton label="End other sessions" to="/account/sessions/end" /> });
     let row = |session: Session| {
         let is_current = actor.session_id() == Some(&session.id);
+        let badges = is_current.then(|| view! { <Badge tone=Tone::Accent label="This one" /> });
         let how = session.key_id.map_or_else(|| "With your password".to_owned(), |key| format!("With the key {key}"));
-        let end = match is_current {
-            true => post_button("Sign out", "/logout"),
-            false => post_button("End session", paths::below("/account/sessions", &[&session.id, "end"])),
+        let (label, to) = match is_current {
+            true => ("Sign out", "/logout".to_owned()),
+            false => ("End session", paths::below("/account/sessions", &[&session.id, "end"])),
         };
-        Row::new([
-            named(text(browser(&session.user_agent)), is_current.then(|| badge(Tone::Accent, "This one")), &how),
+        Row::new((
+            view! { <NameCell name=text(browser(&session.user_agent)) badges remark=how /> },
             text(session.address),
-            time::relative(now, session.created_at),
-            time::relative(now, session.last_seen_at),
-            end,
-        ])
+            time::relative(actor.now(), session.created_at),
+            time::relative(actor.now(), session.last_seen_at),
+            view! { <PostButton label to /> },
+        ))
     };
-    let sessions =
-        table("Sessions", &["Browser", "Address", "Signed in", "Last seen", "End"], sessions.into_iter().map(row));
-    let password = section("Password", state, change.map(|label| button(label, "/account/password")), ());
-    frame(visit, (password, section("Sessions", "Where you are signed in.", end_others, sessions)))
+    let rows = sessions.into_iter().map(row).collect();
+    view! {
+        <Section title="Sessions" subtitle="Where you are signed in." actions>
+            <Table label="Sessions" columns=["Browser", "Address", "Signed in", "Last seen", "End"] rows />
+        </Section>
+    }
 }
 
 fn browser(user_agent: &str) -> String {
@@ -112,38 +145,49 @@ fn browser(user_agent: &str) -> String {
     }
 }
 
-pub async fn password_form(visit: &Visit) -> Result<Reply> {
+pub async fn password_form(visit: Visit) -> Reply {
     let has_password = visit.actor.account()?.has_password;
     if !has_password {
         visit.actor.check(&needs::set_password(visit.own_name()))?;
     }
-    let current = has_password
-        .then(|| Field::new(visit, "current_password", "Current password").input("password", "current-password"));
     let title = if has_password { "Change password" } else { "Set a password" };
-    Modal::panel(visit, title, SECURITY)
-        .with(current)
-        .with(password::new_password_fields(visit))
-        .with(paragraph("Your other sessions will end."))
-        .submit(title)
+    let current = || {
+        view! { <TextField name="current_password" label="Current password" kind="password" autocomplete="current-password" /> }
+    };
+    reply::page(move || {
+        view! {
+            <ModalForm title back=SECURITY submit=title>
+                {has_password.then(current)}
+                <NewPasswordFields />
+                <p>"Your other sessions will end."</p>
+            </ModalForm>
+        }
+    })
 }
 
-pub async fn change_password(visit: &Visit) -> Result<Reply> {
-    let (current, new) = (visit.form.secret("current_password"), password::new_password(visit)?);
-    let sign_in = visit.actor.change_password(&current, &new, &visit.client).await?;
-    Ok(Reply::SignedIn { sign_in, to: SECURITY.into(), notice: Some("Your password is changed.".into()) })
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct CurrentPassword {
+    current_password: String,
 }
 
-pub async fn end_session(visit: &Visit) -> Result<Reply> {
-    visit.actor.end_session(visit.name()).await?;
-    Ok(Reply::done(SECURITY, "The session has ended."))
+pub async fn change_password(visit: Visit, Form(form): Form<CurrentPassword>, Form(new): Form<NewPassword>) -> Reply {
+    let sign_in = visit.actor.change_password(&form.current_password.into(), &new.confirmed()?, &visit.client).await?;
+    session::start(&visit, sign_in, reply::done(SECURITY, "Your password is changed.")).await
 }
 
-pub async fn end_other_sessions(visit: &Visit) -> Result<Reply> {
+pub async fn end_session(visit: Visit, PathName(id): PathName) -> Reply {
+    visit.actor.end_session(&id).await?;
+    reply::done(SECURITY, "The session has ended.")
+}
+
+pub async fn end_other_sessions(visit: Visit) -> Reply {
     visit.actor.end_other_sessions().await?;
-    Ok(Reply::done(SECURITY, "Your other sessions have ended."))
+    reply::done(SECURITY, "Your other sessions have ended.")
 }
 
-pub async fn sign_out(visit: &Visit) -> Result<Reply> {
+pub async fn sign_out(visit: Visit) -> Reply {
     visit.actor.sign_out().await?;
-    Ok(Reply::SignedOut)
+    session::end(&visit).await?;
+    reply::redirect("/login")
 }

@@ -1,14 +1,21 @@
 //! The gateway's part of Connect: how to turn it on, or whether it reaches lakeFS and how clients reach it.
 
+use std::sync::Arc;
+
 use leptos::prelude::*;
 use weir_model::words;
 use weir_service::UpstreamState;
 
 use crate::{
     navigation::CONNECT,
-    ui::parts::{Tone, button, code_block, copyable, notice, paragraph, properties, section},
-    views::client_settings,
-    web::{GatewaySite, Visit},
+    ui::{
+        button::LinkButton,
+        copyable::CodeBlock,
+        layout::{CopyableProperty, Properties, Property, Section},
+        notice::{Notice, Tone},
+    },
+    views::client_settings::ClientSettings,
+    web::GatewaySite,
 };
 
 const TITLE: &str = "The gateway";
@@ -24,32 +31,35 @@ WEIR_GATEWAY_LISTEN=127.0.0.1:3001
 WEIR_GATEWAY_PUBLIC_URL=http://127.0.0.1:3001
 ";
 
-pub async fn sections(visit: &Visit) -> AnyView {
-    match &visit.gateway {
-        Some(gateway) => on(visit, gateway, (gateway.test)().await),
-        None => off(),
-    }
-}
-
-fn off() -> AnyView {
-    let advice =
-        paragraph("It is off. To turn it on, restart Weir with these settings. Let nothing but Weir reach lakeFS.");
-    section(TITLE, PURPOSE, (), (advice, code_block("Gateway settings", SETTINGS, None)))
-}
-
-fn on(visit: &Visit, gateway: &GatewaySite, state: UpstreamState) -> AnyView {
-    let addresses = properties([
-        ("Address for clients", copyable("address for clients", &gateway.url)),
-        ("lakeFS's own address", view! { <code>{gateway.upstream.clone()}</code> }.into_any()),
-    ]);
-    let snippets = client_settings::snippets(visit, "YOUR_ACCESS_KEY_ID", "YOUR_SECRET_ACCESS_KEY");
+#[component]
+pub fn Gateway(
+    /// `None` when it is off.
+    tested: Option<(Arc<GatewaySite>, UpstreamState)>,
+) -> impl IntoView {
+    let Some((gateway, state)) = tested else {
+        return view! {
+            <Section title=TITLE subtitle=PURPOSE>
+                <p>"It is off. To turn it on, restart Weir with these settings. Let nothing but Weir reach lakeFS."</p>
+                <CodeBlock what="Gateway settings" code=SETTINGS />
+            </Section>
+        }
+        .into_any();
+    };
     let about_clients =
         "Each person uses a key made in Weir, and signs in to lakeFS's web pages with it at the same address.";
-    (
-        section(TITLE, PURPOSE, button("Test again", CONNECT.path), (verdict(state), addresses)),
-        section("Client settings", about_clients, (), snippets),
-    )
-        .into_any()
+    view! {
+        <Section title=TITLE subtitle=PURPOSE actions=view! { <LinkButton label="Test again" to=CONNECT.path /> }>
+            {verdict(state)}
+            <Properties>
+                <CopyableProperty label="Address for clients" what="address for clients" value=&gateway.url />
+                <Property label="lakeFS's own address" value=view! { <code>{gateway.upstream.clone()}</code> } />
+            </Properties>
+        </Section>
+        <Section title="Client settings" subtitle=about_clients>
+            <ClientSettings id="YOUR_ACCESS_KEY_ID" secret="YOUR_SECRET_ACCESS_KEY" />
+        </Section>
+    }
+    .into_any()
 }
 
 fn verdict(state: UpstreamState) -> AnyView {
@@ -58,7 +68,8 @@ fn verdict(state: UpstreamState) -> AnyView {
             let repositories = words::count(repositories, "repository", "repositories");
             let detail =
                 format!("lakeFS {} accepts the gateway's key, and has {repositories}.", words::excerpt(&version));
-            return report(Tone::Success, "The gateway reaches lakeFS", &detail, None);
+            return view! { <TestResult tone=Tone::Success finding="The gateway reaches lakeFS" detail cause=None /> }
+                .into_any();
         }
         UpstreamState::Unreachable(cause) => (
             "lakeFS cannot be reached",
@@ -90,10 +101,11 @@ fn verdict(state: UpstreamState) -> AnyView {
             None,
         ),
     };
-    report(Tone::Danger, finding, advice, cause)
+    view! { <TestResult tone=Tone::Danger finding detail=advice cause /> }.into_any()
 }
 
-fn report(tone: Tone, finding: &'static str, detail: &str, cause: Option<String>) -> AnyView {
+#[component]
+fn TestResult(tone: Tone, finding: &'static str, #[prop(into)] detail: String, cause: Option<String>) -> impl IntoView {
     let cause = cause.map(|cause| view! { <p>"The cause: "<code>{words::excerpt(&cause)}</code></p> });
-    notice(tone, view! { <div class="report" role="status"><h3>{finding}</h3>{paragraph(detail)}{cause}</div> })
+    view! { <Notice tone><div class="report" role="status"><h3>{finding}</h3><p>{detail}</p>{cause}</div></Notice> }
 }

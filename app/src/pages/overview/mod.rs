@@ -2,83 +2,119 @@
 
 use icondata_lu::{LuCircleCheck, LuLayoutDashboard};
 use leptos::prelude::*;
-use weir_service::{AuditQuery, Concern, Finding, Findings, FirstSteps, Result, needs};
+use weir_service::{AuditQuery, Concern, Finding, Findings, FirstSteps, needs};
 
 use crate::{
-    navigation::{GROUPS, REPOSITORIES, Section, USERS},
+    navigation::{GROUPS, NavSection, REPOSITORIES, USERS},
     shared::icon,
     ui::{
-        parts::{Tone, badge, button, heading, link, link_if, muted, named, section, text_or_dash},
-        table::{Row, bare_table, framed},
+        button::LinkButton,
+        layout::{Heading, Section},
+        notice::{Badge, Tone},
+        table::{NameCell, Row, Table},
+        text::{link, link_if, muted, text_or_dash},
     },
-    views::{audit, keys},
-    web::{Page, Reply, Visit, paths},
+    views::{audit::AuditTable, keys},
+    web::{Reply, Visit, paths, reply, use_visit},
 };
 
 const RECENT_CHANGES: usize = 8;
 
-pub async fn show(visit: &Visit) -> Result<Reply> {
+pub async fn show(visit: Visit) -> Reply {
     let actor = &visit.actor;
     if let Some(steps) = actor.first_steps()? {
-        let head = heading(
-            LuLayoutDashboard,
-            "Overview",
-            (),
-            "Weir is running. This page shows findings once there is a second user.",
-            (),
-        );
-        return Ok(Page::main("Overview", (head, section("First steps", "", (), first_steps(visit, steps)))));
+        return reply::page(move || view! { <GettingStarted steps /> });
     }
-    let findings = actor.findings().await?;
+    let mut findings = actor.findings().await?;
+    findings.retain(|found| !is_about_policies(found.concern) || actor.may(&needs::list_policies()));
+    let changes = AuditQuery { action: "change".into(), ..AuditQuery::default() };
     let recent = match actor.may_read_audit_log() {
-        true => Some(
-            actor
-                .list_audit_entries(&AuditQuery { action: "change".into(), ..AuditQuery::default() }, RECENT_CHANGES)
-                .await?,
-        ),
+        true => Some(actor.list_audit_entries(&changes, RECENT_CHANGES).await?.entries),
         false => None,
     };
-    let is_about_policies =
-        |found: &&Findings| matches!(found.concern, Concern::DeadStatements | Concern::UnattachedPolicies);
-    let shown = findings.iter().filter(|found| !is_about_policies(found) || actor.may(&needs::list_policies()));
-    let findings = view! { <ul class="frame concerns">{shown.map(|found| concern(visit, found)).collect_view()}</ul> };
-    let recent = recent.map(|page| {
-        section("Recent changes", "", button("Audit log", "/audit"), framed(audit::table(visit, &page.entries)))
-    });
-    let head = heading(LuLayoutDashboard, "Overview", (), "What deserves a look, among all that you may see.", ());
-    Ok(Page::main("Overview", (head, section("Findings", "", (), findings), recent)))
+    reply::page(move || {
+        let recent = recent.map(|entries| {
+            view! {
+                <Section title="Recent changes" actions=view! { <LinkButton label="Audit log" to="/audit" /> }>
+                    <div class="frame"><AuditTable entries /></div>
+                </Section>
+            }
+        });
+        let concerns = findings.into_iter().map(|findings| view! { <ConcernItem findings /> }).collect_view();
+        view! {
+            <Heading icon=LuLayoutDashboard title="Overview" subtitle="What deserves a look, among all that you may see." />
+            <Section title="Findings"><ul class="frame concerns">{concerns}</ul></Section>
+            {recent}
+        }
+    })
 }
 
-fn first_steps(visit: &Visit, FirstSteps { has_repositories, has_own_groups }: FirstSteps) -> AnyView {
-    let step = |title: &'static str, explanation: &'static str, is_done: bool, section: &Section| {
-        let way = section.creation_for(&visit.actor).map(|creation| button(creation.title, creation.path));
-        let state = if is_done { Some(badge(Tone::Success, "Done")) } else { way };
-        view! { <li class="card heading"><div><strong>{title}</strong><p class="muted">{explanation}</p></div>{state}</li> }
-    };
+fn is_about_policies(concern: Concern) -> bool {
+    matches!(concern, Concern::DeadStatements | Concern::UnattachedPolicies)
+}
+
+#[component]
+fn GettingStarted(steps: FirstSteps) -> impl IntoView {
+    let subtitle = "Weir is running. This page shows findings once there is a second user.";
     view! {
-        <ol class="stack tight">
-            {step("Name your repositories", "So that pickers can offer them.", has_repositories, &REPOSITORIES)}
-            {step("Give a group a level", "Read, Write, Super or Admin, on all repositories or on chosen ones.", has_own_groups, &GROUPS)}
-            {step("Create a user", "Add them to a group, then invite them or make them a key.", false, &USERS)}
-        </ol>
+        <Heading icon=LuLayoutDashboard title="Overview" subtitle />
+        <Section title="First steps">
+            <ol class="stack tight">
+                <FirstStep
+                    title="Name your repositories"
+                    explanation="So that pickers can offer them."
+                    section=&REPOSITORIES
+                    is_done=steps.has_repositories
+                />
+                <FirstStep
+                    title="Give a group a level"
+                    explanation="Read, Write, Super or Admin, on all repositories or on chosen ones."
+                    section=&GROUPS
+                    is_done=steps.has_own_groups
+                />
+                <FirstStep
+                    title="Create a user"
+                    explanation="Add them to a group, then invite them or make them a key."
+                    section=&USERS
+                    is_done=false
+                />
+            </ol>
+        </Section>
     }
-    .into_any()
 }
 
-fn concern(visit: &Visit, Findings { concern, total, listed }: &Findings) -> AnyView {
+#[component]
+fn FirstStep(
+    title: &'static str,
+    explanation: &'static str,
+    section: &'static NavSection,
+    is_done: bool,
+) -> impl IntoView {
+    let state = if is_done {
+        view! { <Badge tone=Tone::Success label="Done" /> }.into_any()
+    } else {
+        let creation = section.creation_for(&use_visit().actor);
+        creation.map(|creation| view! { <LinkButton label=creation.title to=creation.path /> }).into_any()
+    };
+    view! { <li class="card heading"><div><strong>{title}</strong><p class="muted">{explanation}</p></div>{state}</li> }
+}
+
+#[component]
+fn ConcernItem(findings: Findings) -> impl IntoView {
+    let (visit, Findings { concern, total, listed }) = (use_visit(), findings);
     let title = concern.title();
-    if *total == 0 {
+    if total == 0 {
         return view! { <li class="clear">{icon(LuCircleCheck)}<span>{title}</span>{muted("None")}</li> }.into_any();
     }
-    let tone = if *concern == Concern::Administrators { Tone::Neutral } else { Tone::Warning };
-    let rows = listed.iter().map(|finding| row(visit, *concern, finding)).collect();
-    let more = (*total > listed.len())
+    let tone = if concern == Concern::Administrators { Tone::Neutral } else { Tone::Warning };
+    let rows = listed.iter().map(|finding| row(&visit, concern, finding)).collect();
+    let more = (total > listed.len())
         .then(|| view! { <p class="pager muted">{format!("The first {} are shown.", listed.len())}</p> });
     view! {
         <li>
             <details class="plain">
-                <summary><span>{title.clone()}</span>{badge(tone, total.to_string())}</summary>
-                {bare_table(&title, &["Name", "Finding", "Fix"], rows)}
+                <summary><span>{title.clone()}</span><Badge tone label=total.to_string() /></summary>
+                <Table label=title columns=["Name", "Finding", "Fix"] rows bare=true />
                 {more}
             </details>
         </li>
@@ -88,7 +124,8 @@ fn concern(visit: &Visit, Findings { concern, total, listed }: &Findings) -> Any
 
 fn row(visit: &Visit, concern: Concern, Finding { name, key_id, detail }: &Finding) -> Row {
     let (actor, user, policy) = (&visit.actor, paths::user(name), paths::policy(name));
-    let on_key = |verb| visit.and_back(&paths::below(&user, &["keys", key_id.as_deref().unwrap_or_default(), verb]));
+    let key = key_id.as_deref().unwrap_or_default();
+    let on_key = |verb| visit.and_back(&paths::below(&paths::key(name, key), &[verb]));
     let may_rotate = actor.may(&needs::change_key(name)) && actor.may(&needs::read_key(name));
     let (is_offered, label, to) = match concern {
         Concern::ExpiringKeys | Concern::OldKeys => (may_rotate, "Rotate", on_key("rotate")),
@@ -103,15 +140,11 @@ fn row(visit: &Visit, concern: Concern, Finding { name, key_id, detail }: &Findi
         }
         Concern::Administrators => (true, "Review groups", paths::below(&user, &["groups"])),
     };
-    let subject = match concern {
-        Concern::DeadStatements | Concern::UnattachedPolicies => link(name.as_str(), policy),
-        _ => {
-            link_if(actor, needs::read_user(name), name, if key_id.is_some() { keys::home(visit, name) } else { user })
-        }
+    let subject = if is_about_policies(concern) {
+        link(name.as_str(), policy)
+    } else {
+        link_if(actor, needs::read_user(name), name, if key_id.is_some() { keys::list_path(visit, name) } else { user })
     };
-    Row::new([
-        named(subject, (), key_id.as_deref().unwrap_or_default()),
-        text_or_dash(detail),
-        if is_offered { button(label, to) } else { muted("—") },
-    ])
+    let fix = if is_offered { view! { <LinkButton label to /> }.into_any() } else { muted("—") };
+    Row::new((view! { <NameCell name=subject remark=key /> }, text_or_dash(detail), fix))
 }

@@ -1,5 +1,6 @@
-//! The policies attached to a user or a group.
+//! Attaching policies to a user or a group, and detaching them.
 
+use leptos::prelude::*;
 use weir_model::{Name, directory::Holder};
 use weir_service::{Error, Result, needs};
 
@@ -7,69 +8,74 @@ use crate::{
     navigation::USERS,
     shared::suggestion::Source,
     ui::{
-        field::Field,
-        modal::{Modal, Step},
+        field::picker::PickerField,
+        form::Step,
+        modal::{ModalForm, Submit},
     },
     views::{
-        attachments,
-        names::names_or_count,
-        preview::{self, preview},
+        attachments::policies_tab,
+        names::{NamesForm, names_or_count},
+        preview::{ConfirmDialog, ReviewPanel, or_obstacle, preview},
     },
-    web::{Reply, Visit},
+    web::{Form, PathName, PathNames, Reply, Visit, reply},
 };
 
-fn holder(visit: &Visit) -> Result<Holder> {
+fn holder(visit: &Visit, name: &str) -> Result<Holder> {
     let (kind, holder): (_, fn(Name) -> Holder) =
         if USERS.holds(&visit.path) { ("user", Holder::User) } else { ("group", Holder::Group) };
-    Name::new(visit.name()).map(holder).map_err(|_| Error::not_found(kind, visit.name()))
+    Name::new(name).map(holder).map_err(|_| Error::not_found(kind, name))
 }
 
-pub async fn attach_form(visit: &Visit) -> Result<Reply> {
-    let holder = holder(visit)?;
+pub async fn attach_form(visit: Visit, PathName(name): PathName) -> Reply {
+    let holder = holder(&visit, &name)?;
     visit.actor.check(&needs::attach_policy(&holder))?;
-    Modal::panel(visit, "Attach policies", attachments::policies_tab(&holder))
-        .about(&format!("They will hold for the {}", holder.kind()), holder.name(), ".")
-        .with(Field::new(visit, "names", "Policies").picker(Source::Policies, Vec::new()))
-        .submit("Review")
+    reply::page(move || {
+        view! {
+            <ModalForm title="Attach policies" back=policies_tab(&holder) submit="Review">
+                <p>{format!("They will hold for the {} ", holder.kind())}<strong>{name}</strong>"."</p>
+                <PickerField name="names" label="Policies" source=Source::Policies />
+            </ModalForm>
+        }
+    })
 }
 
-pub async fn attach(visit: &Visit) -> Result<Reply> {
-    let (holder, policies) = (holder(visit)?, visit.form.list("names"));
-    match Step::of(visit) {
-        Step::Edit => return attach_form(visit).await,
+pub async fn attach(visit: Visit, PathName(name): PathName, Form(form): Form<NamesForm>) -> Reply {
+    let (holder, policies) = (holder(&visit, &name)?, form.names);
+    let back = policies_tab(&holder);
+    match form.step {
+        Step::Edit => attach_form(visit, PathName(name)).await,
         Step::Review => {
+            let impact = preview!(visit, attach_policies(&holder, &policies))?;
             let change =
                 format!("{} will be attached to the {holder}.", names_or_count(&policies, "policy", "policies"));
-            let preview = preview!(visit, attach_policies(&holder, &policies))?;
-            return preview::review_panel(visit, attachments::policies_tab(&holder), change)
-                .with(preview)
-                .review("Attach policies");
+            reply::page(move || view! { <ReviewPanel back change save="Attach policies" impact /> })
         }
-        Step::Save => {}
+        Step::Save => {
+            let toast = match visit.actor.attach_policies(&holder, &policies).await?.as_slice() {
+                [] => "They were already attached.".to_owned(),
+                attached => format!("Attached {} to {name}.", names_or_count(attached, "policy", "policies")),
+            };
+            reply::done(visit.back_or(back), toast)
+        }
     }
-    let notice = match visit.actor.attach_policies(&holder, &policies).await?.as_slice() {
-        [] => "They were already attached.".to_owned(),
-        attached => format!("Attached {} to {}.", names_or_count(attached, "policy", "policies"), holder.name()),
-    };
-    Ok(Reply::done(visit.back_or(attachments::policies_tab(&holder)), notice))
 }
 
-pub async fn detach_form(visit: &Visit) -> Result<Reply> {
-    let holder = holder(visit)?;
+pub async fn detach_form(visit: Visit, PathNames(name, policy): PathNames) -> Reply {
+    let holder = holder(&visit, &name)?;
     visit.actor.check(&needs::detach_policy(&holder))?;
-    let preview = preview!(visit, detach_policy(&holder, visit.params.get("policy")));
+    let preview = or_obstacle(preview!(visit, detach_policy(&holder, &policy)))?;
     let consequence = format!(" allows and denies will no longer hold for the {holder}. The policy itself stays.");
-    Modal::dialog(visit, "Detach policy", attachments::policies_tab(&holder))
-        .about("What", visit.params.get("policy"), &consequence)
-        .with_preview(preview)?
-        .danger("Detach policy")
+    reply::page(move || {
+        view! {
+            <ConfirmDialog title="Detach policy" back=policies_tab(&holder) submit=Submit::danger("Detach policy") preview>
+                <p>"What "<strong>{policy}</strong>{consequence}</p>
+            </ConfirmDialog>
+        }
+    })
 }
 
-pub async fn detach(visit: &Visit) -> Result<Reply> {
-    let (holder, policy) = (holder(visit)?, visit.params.get("policy"));
-    visit.actor.detach_policy(&holder, policy).await?;
-    Ok(Reply::done(
-        visit.back_or(attachments::policies_tab(&holder)),
-        format!("Detached {policy} from {}.", holder.name()),
-    ))
+pub async fn detach(visit: Visit, PathNames(name, policy): PathNames) -> Reply {
+    let holder = holder(&visit, &name)?;
+    visit.actor.detach_policy(&holder, &policy).await?;
+    reply::done(visit.back_or(policies_tab(&holder)), format!("Detached {policy} from {name}."))
 }

@@ -11,23 +11,31 @@ use weir_model::{
     directory::{Holder, Policy},
     policy, words,
 };
-use weir_service::{PolicySummary, Result, needs};
+use weir_service::{PolicySummary, needs};
 
 use crate::{
     navigation::POLICIES,
-    shared::{findings::findings, summary},
+    shared::{findings::FindingList, summary::Statements},
     ui::{
+        button::{CreateButton, LinkButton},
+        copyable::CodeBlock,
+        layout::{CopyableProperty, Heading, Properties, Property, Tab, Tabs},
         menu::Menu,
-        parts::{self, Tab, button, code_block, copyable, heading, muted, text},
+        notice::built_in_badge,
         table::{Listing, Row},
+        text::{muted, text, text_or_dash},
         time,
     },
-    views::{audit, groups, policies, users},
-    web::{Page, Reply, Visit, paths},
+    views::{
+        attachments::detach_menu,
+        audit::{AuditFilters, AuditLog, AuditTab},
+        groups, policies, users,
+    },
+    web::{PathName, Query, Reply, Visit, paths, reply, use_visit},
 };
 
 /// "2 groups and 1 user"; empty when nobody holds it.
-pub fn holders(summary: &PolicySummary) -> String {
+fn holders(summary: &PolicySummary) -> String {
     let kinds = [(summary.groups, "group", "groups"), (summary.users, "user", "users")];
     words::list(
         kinds.into_iter().filter(|(count, ..)| *count > 0).map(|(count, one, many)| words::count(count, one, many)),
@@ -58,103 +66,112 @@ fn menu(visit: &Visit, policy: &Policy) -> Menu {
         .danger_unless(obstacle, visit.actor.may(&needs::delete_policy(name)), "Delete", delete)
 }
 
-pub async fn list(visit: &Visit) -> Result<Reply> {
-    let rows = visit.actor.list_policies(&visit.list_query())?.map(|summary| {
-        let (policy, holders) = (&summary.policy, holders(&summary));
-        let holders = if holders.is_empty() { muted("Nobody") } else { text(holders) };
-        Row::new([policies::name_cell(visit, policy), holders, time::relative(visit.actor.now(), policy.updated_at)])
-            .menu(menu(visit, policy))
-    });
-    let listing = Listing {
-        noun: "policies",
-        icon: LuScrollText,
-        columns: &["Policy", "Attached to", "Changed"],
-        purpose: "A policy allows or denies actions on resources.",
-        action: parts::creation_button(&visit.actor, &POLICIES),
+pub async fn list(visit: Visit) -> Reply {
+    let found = visit.actor.list_policies(&visit.list_query())?;
+    reply::page(move || {
+        let rows = found.map(|summary| {
+            let (policy, holders) = (&summary.policy, holders(&summary));
+            let holders = if holders.is_empty() { muted("Nobody") } else { text(holders) };
+            let changed = time::relative(visit.actor.now(), policy.updated_at);
+            Row::new([policies::name_cell(&visit, policy), holders, changed]).menu(menu(&visit, policy))
+        });
+        view! {
+            <Heading icon=LuScrollText title="Policies" subtitle="Statements that allow or deny actions. A deny always wins." />
+            <Listing
+                noun="policies"
+                icon=LuScrollText
+                columns=["Policy", "Attached to", "Changed"]
+                purpose="A policy allows or denies actions on resources."
+                action=view! { <CreateButton section=&POLICIES /> }
+                rows
+            />
+        }
+    })
+}
+
+/// All that is above the content of a policy's tab.
+#[component]
+fn PolicyHeading(summary: PolicySummary) -> impl IntoView {
+    let (visit, PolicySummary { policy, groups, users }) = (use_visit(), summary);
+    let (path, is_built_in) = (paths::policy(&policy.name), policy.built_in);
+    let main_action = match edit_path(&visit, &policy) {
+        Some(to) => Some(("Edit policy", to)),
+        None => copy_path(&visit, &policy).map(|to| ("Make a copy", to)),
     };
-    let subtitle = "Statements that allow or deny actions. A deny always wins.";
-    Ok(Page::main("Policies", (heading(LuScrollText, "Policies", (), subtitle, ()), listing.view(visit, rows))))
+    let actions = (main_action.map(|(label, to)| view! { <LinkButton label to /> }), menu(&visit, &policy).view());
+    view! {
+        <Heading
+            icon=LuScrollText
+            title=policy.name.as_str()
+            subtitle=&policy.description
+            badges=built_in_badge(is_built_in)
+            actions
+        />
+        <Properties>
+            <CopyableProperty label="ARN" value=arn::policy(&policy.name) />
+            <Property label="Changed" value=time::relative(visit.actor.now(), policy.updated_at) />
+            <Property label="Created" value=time::date(policy.created_at) />
+        </Properties>
+        <Tabs>
+            <Tab label="Summary" to=&path />
+            <Tab label="JSON" to=paths::below(&path, &["json"]) />
+            <Tab label="Groups" to=paths::below(&path, &["groups"]) count=Some(groups) />
+            <Tab label="Users" to=paths::below(&path, &["users"]) count=Some(users) />
+            <Tab label="History" to=paths::below(&path, &["history"]) offered=!is_built_in />
+            <AuditTab below=path />
+        </Tabs>
+    }
 }
 
-pub fn frame(visit: &Visit, content: impl FnOnce(&Policy) -> Result<AnyView>) -> Result<Reply> {
-    let PolicySummary { policy, groups, users } = visit.actor.policy(visit.name())?;
-    let path = paths::policy(&policy.name);
-    let tabs = [
-        Tab::new("Summary", &path, None),
-        Tab::new("JSON", paths::below(&path, &["json"]), None),
-        Tab::new("Groups", paths::below(&path, &["groups"]), Some(groups)),
-        Tab::new("Users", paths::below(&path, &["users"]), Some(users)),
-    ];
-    let history = (!policy.built_in).then(|| Tab::new("History", paths::below(&path, &["history"]), None));
-    let main_action = edit_path(visit, &policy).map(|to| button("Edit policy", to));
-    let main_action = main_action.or_else(|| copy_path(visit, &policy).map(|to| button("Make a copy", to)));
-    let body = (
-        heading(
-            LuScrollText,
-            &policy.name,
-            policies::built_in(&policy),
-            &policy.description,
-            (main_action, menu(visit, &policy).view()),
-        ),
-        parts::properties([
-            ("ARN", copyable("ARN", &arn::policy(&policy.name))),
-            ("Changed", time::relative(visit.actor.now(), policy.updated_at)),
-            ("Created", time::date(policy.created_at)),
-        ]),
-        parts::tabs(visit, tabs.into_iter().chain(history).chain(audit::tab(visit, &path))),
-        content(&policy)?,
-    );
-    Ok(Page::main(policy.name.as_str(), body))
-}
-
-pub async fn summary(visit: &Visit) -> Result<Reply> {
-    frame(visit, |policy| {
-        Ok((findings(&policy::warnings(&policy.statements)), summary::summary(&policy.statements)).into_any())
+pub async fn summary(visit: Visit, PathName(name): PathName) -> Reply {
+    let summary = visit.actor.policy(&name)?;
+    let statements = summary.policy.statements.to_vec();
+    reply::page(move || {
+        view! { <PolicyHeading summary /><FindingList findings=policy::warnings(&statements) /><Statements statements /> }
     })
 }
 
-pub async fn audit(visit: &Visit) -> Result<Reply> {
-    let entries = audit::about(visit, "policy").await?;
-    frame(visit, |_| Ok(entries))
+pub async fn json(visit: Visit, PathName(name): PathName) -> Reply {
+    let summary = visit.actor.policy(&name)?;
+    let code = policy::to_text(&summary.policy.statements);
+    reply::page(
+        move || view! { <PolicyHeading summary /><CodeBlock what="policy JSON" code file=format!("{name}.json") /> },
+    )
 }
 
-pub async fn json(visit: &Visit) -> Result<Reply> {
-    frame(visit, |policy| {
-        Ok(code_block("policy JSON", &policy::to_text(&policy.statements), Some(&format!("{}.json", policy.name))))
-    })
-}
-
-pub async fn groups(visit: &Visit) -> Result<Reply> {
-    frame(visit, |policy| {
-        let rows = visit.actor.list_groups_holding(&policy.name, &visit.list_query())?.map(|group| {
-            let menu = crate::views::attachments::detach_menu(
-                visit,
+pub async fn groups(visit: Visit, PathName(name): PathName) -> Reply {
+    let summary = visit.actor.policy(&name)?;
+    let found = visit.actor.list_groups_holding(&name, &visit.list_query())?;
+    reply::page(move || {
+        let rows = found.map(|group| {
+            groups::row(&visit, &group).menu(detach_menu(
+                &visit,
                 &group.name,
                 &Holder::Group(group.name.clone()),
-                &policy.name,
-            );
-            groups::row(visit, &group).menu(menu)
+                &name,
+            ))
         });
         let purpose = "The groups that hold this policy show here, if you may see them. Attach it from a group's page.";
-        Ok(Listing { noun: "groups", icon: LuUsers, columns: groups::columns(visit), purpose, action: None }
-            .view(visit, rows))
+        view! { <PolicyHeading summary /><Listing noun="groups" icon=LuUsers columns=groups::columns(&visit) purpose rows /> }
     })
 }
 
-pub async fn users(visit: &Visit) -> Result<Reply> {
-    frame(visit, |policy| {
-        let rows = visit.actor.list_users_holding(&policy.name, &visit.list_query())?.map(|user| {
-            let menu = crate::views::attachments::detach_menu(
-                visit,
-                &user.name,
-                &Holder::User(user.name.clone()),
-                &policy.name,
-            );
-            Row::new([users::name_cell(visit, &user), parts::text_or_dash(&user.email)]).menu(menu)
+pub async fn users(visit: Visit, PathName(name): PathName) -> Reply {
+    let summary = visit.actor.policy(&name)?;
+    let found = visit.actor.list_users_holding(&name, &visit.list_query())?;
+    reply::page(move || {
+        let rows = found.map(|user| {
+            let menu = detach_menu(&visit, &user.name, &Holder::User(user.name.clone()), &name);
+            Row::new([users::name_cell(&visit, &user), text_or_dash(&user.email)]).menu(menu)
         });
         let purpose =
             "The users who hold this policy directly, and not through a group, show here if you may see them.";
-        Ok(Listing { noun: "users", icon: LuUser, columns: &["User", "E-mail"], purpose, action: None }
-            .view(visit, rows))
+        view! { <PolicyHeading summary /><Listing noun="users" icon=LuUser columns=["User", "E-mail"] purpose rows /> }
     })
+}
+
+pub async fn audit(visit: Visit, PathName(name): PathName, Query(filters): Query<AuditFilters>) -> Reply {
+    let found = filters.about("policy", &name).load(&visit).await?;
+    let summary = visit.actor.policy(&name)?;
+    reply::page(move || view! { <PolicyHeading summary /><AuditLog found /> })
 }

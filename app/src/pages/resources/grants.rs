@@ -1,29 +1,36 @@
 //! A resource's Access tab, and giving and taking a role there.
 
-use std::sync::Arc;
-
 use icondata_lu::LuShieldCheck;
 use leptos::prelude::*;
+use serde::Deserialize;
 use weir_model::{
     paging::{ListQuery, MAX_AMOUNT},
     roles::{Grant, Resource},
 };
 use weir_service::{Error, GrantFilter, GrantInput, Result, RoleSummary, needs};
 
+use super::{ResourceHeading, ResourceQuery};
 use crate::{
     shared::suggestion::Source,
     ui::{
-        field::{Choice, Field},
-        modal::{Modal, Step},
-        parts::{Tone, add_button, muted, notice, paragraph, text},
+        button::AddButton,
+        field::{
+            choice::{Choice, RadioField, SelectField},
+            picker::SuggestField,
+        },
+        form::Step,
+        modal::{ModalForm, Submit},
+        notice::{Notice, Tone},
         table::{Listing, Row},
+        text::{muted, text},
         time,
     },
     views::{
-        expiry, grants,
-        preview::{self, preview},
+        expiry::{self, ExpiryFields, ExpiryForm},
+        grants,
+        preview::{ConfirmDialog, ReviewPanel, or_obstacle, preview},
     },
-    web::{Reply, Visit, paths},
+    web::{Form, PathName, Query, Reply, Visit, fields, paths, reply},
 };
 
 /// Where the system checks the holder and not the scope, only the holder's name can tell.
@@ -33,152 +40,184 @@ fn may_grant_on(visit: &Visit, resource: &Resource) -> bool {
         || on_holders.into_iter().any(|action| visit.actor.may_ever(action))
 }
 
-pub async fn list(visit: &Visit) -> Result<Reply> {
-    let summary = super::current(visit)?;
-    let resource = &summary.resource;
+pub async fn list(visit: Visit, Query(query): Query<ResourceQuery>) -> Reply {
+    let summary = visit.actor.resource(&query.arn)?;
+    let resource = summary.resource.clone();
     let filter = GrantFilter { resource: Some(resource.as_str().to_owned()), ..GrantFilter::default() };
-    let row = |grant: Arc<Grant>| {
-        let source = if grant.scope == *resource {
-            text("Direct")
-        } else {
-            (muted("Inherited from "), grants::scope_link(visit, &grant.scope)).into_any()
-        };
-        let expires = time::relative_or_never(visit.actor.now(), grant.expires_at);
-        Row::new([grants::holder_cell(visit, &grant.holder), grants::role_link(visit, &grant), source, expires])
-            .menu(grants::menu(visit, &grant))
-    };
-    let listing = Listing {
-        noun: "grants",
-        icon: LuShieldCheck,
-        columns: &["Holder", "Role", "Granted", "Expires"],
-        purpose: "A grant gives a role here and on all that is below.",
-        action: may_grant_on(visit, resource).then(|| add_button("Grant access", paths::resource(resource, "/grant"))),
-    };
-    let rows = visit.actor.list_grants(&filter, &visit.list_query())?.map(row);
-    let partial = summary
-        .grants
-        .is_none()
-        .then(|| notice(Tone::Neutral, paragraph("You see only the grants that you hold or manage.")));
-    Ok(super::frame(visit, &summary, (partial, listing.view(visit, rows)).into_any()))
+    let found = visit.actor.list_grants(&filter, &visit.list_query())?;
+    let remark = summary.grants.is_none().then_some("You see only the grants that you hold or manage.");
+    reply::page(move || {
+        let to = paths::resource(&resource, "/grant");
+        view! {
+            <ResourceHeading summary />
+            {remark.map(|text| view! { <Notice tone=Tone::Neutral text /> })}
+            <Listing
+                noun="grants"
+                icon=LuShieldCheck
+                columns=["Holder", "Role", "Granted", "Expires"]
+                purpose="A grant gives a role here and on all that is below."
+                action=may_grant_on(&visit, &resource).then(|| view! { <AddButton label="Grant access" to /> })
+                rows=found.map(|grant| row(&visit, &resource, &grant))
+            />
+        }
+    })
 }
 
-/// The resource that the query names, for someone who may grant there.
-fn scope(visit: &Visit) -> Result<Resource> {
-    match Resource::parse(visit.query.get("arn")) {
+fn row(visit: &Visit, resource: &Resource, grant: &Grant) -> Row {
+    let source = if grant.scope == *resource {
+        text("Direct")
+    } else {
+        (muted("Inherited from "), grants::scope_link(visit, &grant.scope)).into_any()
+    };
+    let expires = time::relative_or_never(visit.actor.now(), grant.expires_at);
+    Row::new([grants::holder_cell(visit, &grant.holder), grants::role_link(visit, grant), source, expires])
+        .menu(grants::menu(visit, grant))
+}
+
+/// The resource that `arn` names, for someone who may grant there.
+fn scope(visit: &Visit, arn: &str) -> Result<Resource> {
+    match Resource::parse(arn) {
         Ok(resource) if may_grant_on(visit, &resource) => Ok(resource),
         Ok(resource) => visit.actor.check(&needs::manage_grants_on(&resource)).map(|()| resource),
         Err(cause) => visit.actor.check(&needs::manage_grants()).and(Err(Error::invalid("scope", cause))),
     }
 }
 
-pub async fn grant_form(visit: &Visit) -> Result<Reply> {
-    let scope = scope(visit)?;
-    let roles =
-        visit.actor.list_roles(&scope.system.name, &ListQuery { amount: MAX_AMOUNT, ..ListQuery::default() })?.items;
+pub async fn grant_form(visit: Visit, Query(query): Query<ResourceQuery>) -> Reply {
+    let scope = scope(&visit, &query.arn)?;
+    let all = ListQuery { amount: MAX_AMOUNT, ..ListQuery::default() };
+    let roles = visit.actor.list_roles(&scope.system.name, &all)?.items;
     let fitting = roles.iter().filter(|summary| summary.kinds.iter().any(|kind| kind.name == scope.kind.name));
     let choice = |RoleSummary { role, .. }: &RoleSummary| {
         Choice::new(role.id.as_str(), role.name()).described(&role.description)
     };
-    let everyone = scope.organization().is_none().then(|| Choice::new("everyone", "Everyone"));
-    let holders = [Choice::new("user", "A user or a service account"), Choice::new("group", "A group")]
-        .into_iter()
-        .chain(everyone);
-    Modal::panel(visit, "Grant access", paths::resource(&scope, ""))
-        .about("On", &scope.to_string(), " and all below it.")
-        .with(Field::new(visit, "holder", "To").initial("user").select(holders))
-        .with(Field::new(visit, "user", "User").suggested(Source::Users))
-        .with(Field::new(visit, "group", "Group").suggested(Source::Groups))
-        .with(Field::new(visit, "role", "Role").radios(fitting.map(choice)))
-        .with(expiry::fields(visit, None))
-        .submit("Review")
+    let roles: Vec<_> = fitting.map(choice).collect();
+    let mut holders = vec![Choice::new("user", "A user or a service account"), Choice::new("group", "A group")];
+    if scope.organization().is_none() {
+        holders.push(Choice::new("everyone", "Everyone"));
+    }
+    reply::page(move || {
+        view! {
+            <ModalForm title="Grant access" back=paths::resource(&scope, "") submit="Review">
+                <p>"On "<strong>{scope.to_string()}</strong>" and all below it."</p>
+                <SelectField name="holder" label="To" choices=holders initial="user" />
+                <SuggestField name="user" label="User" source=Source::Users />
+                <SuggestField name="group" label="Group" source=Source::Groups />
+                <RadioField name="role" label="Role" choices=roles />
+                <ExpiryFields />
+            </ModalForm>
+        }
+    })
 }
 
-pub async fn grant(visit: &Visit) -> Result<Reply> {
-    let holder = match visit.form.get("holder") {
-        kind @ ("user" | "group") => format!("{kind}:{}", visit.form.get(kind).trim()),
-        other => other.to_owned(),
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct GrantForm {
+    /// Which of the next two counts, or else the holder itself, such as `everyone`.
+    holder: String,
+    #[serde(deserialize_with = "fields::trimmed")]
+    user: String,
+    #[serde(deserialize_with = "fields::trimmed")]
+    group: String,
+    role: String,
+    step: Step,
+}
+
+pub async fn grant(
+    visit: Visit,
+    Query(query): Query<ResourceQuery>,
+    Form(form): Form<GrantForm>,
+    Form(expiry): Form<ExpiryForm>,
+) -> Reply {
+    let holder = match form.holder.as_str() {
+        "user" => format!("user:{}", form.user),
+        "group" => format!("group:{}", form.group),
+        _ => form.holder,
     };
-    let (role, arn) = (visit.form.get("role").to_owned(), visit.query.get("arn").to_owned());
-    let input = GrantInput { holder, role, scope: arn, expires_at: expiry::submitted(visit)? };
-    match Step::of(visit) {
-        Step::Edit => grant_form(visit).await,
-        Step::Review => {
-            let trial = visit.actor.rehearse();
-            let grant = trial.put_grant(&input).await?;
-            let change = format!(
-                "The role {grant} will be granted to {}{}.",
-                grant.holder.words(),
-                expiry::until(grant.expires_at)
-            );
-            let preview = preview::view(visit, &trial.impact().await?);
-            let replaced =
-                visit.actor.grant(&grant.id).ok().filter(|held| held.expires_at != grant.expires_at).map(|held| {
-                    let (now, then) = (expiry::how_long(held.expires_at), expiry::how_long(grant.expires_at));
-                    notice(
-                        Tone::Warning,
-                        paragraph(format!("They already hold this role{now}. After saving they hold it{then}.")),
-                    )
-                });
-            preview::review_panel(visit, paths::resource(&grant.scope, ""), change)
-                .with(replaced)
-                .with(preview)
-                .review("Grant access")
-        }
+    let expires_at = expiry.expires_at(visit.actor.now())?;
+    let input = GrantInput { holder, role: form.role, scope: query.arn.clone(), expires_at };
+    match form.step {
+        Step::Edit => grant_form(visit, Query(query)).await,
+        Step::Review => review(visit, input).await,
         Step::Save => {
             let grant = visit.actor.put_grant(&input).await?;
-            Ok(Reply::done(
-                paths::resource(&grant.scope, ""),
-                format!("Granted {} to {}.", grant.role_name(), grant.holder.words()),
-            ))
+            let toast = format!("Granted {} to {}.", grant.role_name(), grant.holder.words());
+            reply::done(paths::resource(&grant.scope, ""), toast)
         }
     }
 }
 
-pub async fn revoke_form(visit: &Visit) -> Result<Reply> {
-    let grant = visit
-        .actor
-        .grant(visit.name())
-        .or_else(|absent| visit.actor.check(&needs::manage_grants()).and(Err(absent)))?;
+async fn review(visit: Visit, input: GrantInput) -> Reply {
+    let trial = visit.actor.rehearse();
+    let grant = trial.put_grant(&input).await?;
+    let impact = trial.impact().await?;
+    let change =
+        format!("The role {grant} will be granted to {}{}.", grant.holder.words(), expiry::until(grant.expires_at));
+    let replaced = visit.actor.grant(&grant.id).ok().filter(|held| held.expires_at != grant.expires_at);
+    let warning = replaced.map(|held| {
+        let (now, then) = (expiry::how_long(held.expires_at), expiry::how_long(grant.expires_at));
+        format!("They already hold this role{now}. After saving they hold it{then}.")
+    });
+    reply::page(move || {
+        view! {
+            <ReviewPanel back=paths::resource(&grant.scope, "") change save="Grant access" impact>
+                {warning.map(|text| view! { <Notice tone=Tone::Warning text /> })}
+            </ReviewPanel>
+        }
+    })
+}
+
+pub async fn revoke_form(visit: Visit, PathName(id): PathName) -> Reply {
+    let grant = visit.actor.grant(&id).or_else(|absent| visit.actor.check(&needs::manage_grants()).and(Err(absent)))?;
     visit.actor.check(&needs::manage_grant(&grant.scope, &grant.holder))?;
-    let preview = preview!(visit, revoke_grant(&grant.id));
+    let preview = or_obstacle(preview!(visit, revoke_grant(&grant.id)))?;
     let is_membership = grant.scope.organization().as_ref() == Some(&grant.scope);
-    Modal::dialog(visit, "Revoke grant", paths::resource(&grant.scope, ""))
-        .about("The role", &grant.to_string(), &format!(" is taken from {}.", grant.holder.words()))
-        .with(
-            is_membership.then(|| {
-                paragraph("Whoever loses their last role on the organization loses their grants inside it too.")
-            }),
-        )
-        .with_preview(preview)?
-        .danger("Revoke grant")
+    let (back, submit) = (paths::resource(&grant.scope, ""), Submit::danger("Revoke grant"));
+    reply::page(move || {
+        let warning = is_membership.then(
+            || view! { <p>"Whoever loses their last role on the organization loses their grants inside it too."</p> },
+        );
+        view! {
+            <ConfirmDialog title="Revoke grant" back submit preview>
+                <p>"The role "<strong>{grant.to_string()}</strong>{format!(" is taken from {}.", grant.holder.words())}</p>
+                {warning}
+            </ConfirmDialog>
+        }
+    })
 }
 
-pub async fn revoke(visit: &Visit) -> Result<Reply> {
-    let grant = visit.actor.revoke_grant(visit.name()).await?;
-    Ok(Reply::done(
-        visit.back_or(paths::resource(&grant.scope, "")),
-        format!("Revoked {} from {}.", grant.role_name(), grant.holder.words()),
-    ))
+pub async fn revoke(visit: Visit, PathName(id): PathName) -> Reply {
+    let grant = visit.actor.revoke_grant(&id).await?;
+    let toast = format!("Revoked {} from {}.", grant.role_name(), grant.holder.words());
+    reply::done(visit.back_or(paths::resource(&grant.scope, "")), toast)
 }
 
-pub async fn leave_form(visit: &Visit) -> Result<Reply> {
-    let (organization, holder) = (scope(visit)?, visit.query.get("holder"));
-    let preview = preview!(visit, remove_from_organization(organization.as_str(), holder));
-    Modal::dialog(visit, "Remove from organization", paths::resource(&organization, ""))
-        .about(
-            "All grants of",
-            holder.split_once(':').map_or(holder, |(_, name)| name),
-            &format!(" in {organization} are revoked."),
-        )
-        .with_preview(preview)?
-        .danger("Remove from organization")
+/// An organization, and who is to leave it.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct LeaveQuery {
+    arn: String,
+    holder: String,
 }
 
-pub async fn leave(visit: &Visit) -> Result<Reply> {
-    let arn = visit.query.get("arn");
-    let notice = match visit.actor.remove_from_organization(arn, visit.query.get("holder")).await? {
+pub async fn leave_form(visit: Visit, Query(LeaveQuery { arn, holder }): Query<LeaveQuery>) -> Reply {
+    let organization = scope(&visit, &arn)?;
+    let preview = or_obstacle(preview!(visit, remove_from_organization(organization.as_str(), &holder)))?;
+    let name = holder.split_once(':').map_or(holder.as_str(), |(_, name)| name).to_owned();
+    let title = "Remove from organization";
+    reply::page(move || {
+        view! {
+            <ConfirmDialog title back=paths::resource(&organization, "") submit=Submit::danger(title) preview>
+                <p>"All grants of "<strong>{name}</strong>{format!(" in {organization} are revoked.")}</p>
+            </ConfirmDialog>
+        }
+    })
+}
+
+pub async fn leave(visit: Visit, Query(LeaveQuery { arn, holder }): Query<LeaveQuery>) -> Reply {
+    let toast = match visit.actor.remove_from_organization(&arn, &holder).await? {
         true => "Revoked their own grants. They still belong to the organization, through a group or as its API key.",
         false => "Removed them from the organization.",
     };
-    Ok(Reply::done(paths::with_query("/resources/at", [("arn", arn)]), notice))
+    reply::done(paths::with_query("/resources/at", [("arn", arn.as_str())]), toast)
 }

@@ -3,63 +3,79 @@
 use std::sync::Arc;
 
 use icondata_lu::LuKeyRound;
+use leptos::prelude::*;
+use serde::Deserialize;
 use weir_model::{directory::User, roles::Resource};
-use weir_service::{Profile, Result, needs};
+use weir_service::{Profile, needs};
 
+use super::{ResourceHeading, ResourceQuery};
 use crate::{
     ui::{
-        field::Field,
-        modal::Modal,
-        parts::add_button,
+        button::AddButton,
+        field::input::TextField,
+        modal::ModalForm,
         table::{Listing, Row},
         time,
     },
     views::users,
-    web::{Reply, Visit, paths},
+    web::{Form, Query, Reply, Visit, paths, reply},
 };
 
 fn may_create(visit: &Visit, organization: Option<&Resource>) -> bool {
     visit.actor.may_ever("auth:CreateUser") || visit.actor.may(&needs::create_service_account("", organization))
 }
 
-pub async fn list(visit: &Visit) -> Result<Reply> {
-    let accounts = visit.actor.list_service_accounts(visit.query.get("arn"), &visit.list_query())?;
-    let summary = super::current(visit)?;
-    let create = paths::resource(&summary.resource, "/accounts/new");
-    let listing = Listing {
-        noun: "API keys",
-        icon: LuKeyRound,
-        columns: &["Service account", "Created"],
-        purpose: "An API key is a service account of this organization, with its own access keys and grants.",
-        action: may_create(visit, Some(&summary.resource)).then(|| add_button("New API key", create)),
-    };
-    let row = |account: Arc<User>| Row::new([users::name_cell(visit, &account), time::date(account.created_at)]);
-    Ok(super::frame(visit, &summary, listing.view(visit, accounts.map(row))))
+pub async fn list(visit: Visit, Query(query): Query<ResourceQuery>) -> Reply {
+    let accounts = visit.actor.list_service_accounts(&query.arn, &visit.list_query())?;
+    let summary = visit.actor.resource(&query.arn)?;
+    let create =
+        may_create(&visit, Some(&summary.resource)).then(|| paths::resource(&summary.resource, "/accounts/new"));
+    reply::page(move || {
+        let row = |account: Arc<User>| Row::new([users::name_cell(&visit, &account), time::date(account.created_at)]);
+        view! {
+            <ResourceHeading summary />
+            <Listing
+                noun="API keys"
+                icon=LuKeyRound
+                columns=["Service account", "Created"]
+                purpose="An API key is a service account of this organization, with its own access keys and grants."
+                action=create.map(|to| view! { <AddButton label="New API key" to /> })
+                rows=accounts.map(row)
+            />
+        }
+    })
 }
 
-pub async fn create_form(visit: &Visit) -> Result<Reply> {
-    let organization = Resource::parse(visit.query.get("arn")).ok();
-    if !may_create(visit, organization.as_ref()) {
+pub async fn create_form(visit: Visit, Query(query): Query<ResourceQuery>) -> Reply {
+    let organization = Resource::parse(&query.arn).ok();
+    if !may_create(&visit, organization.as_ref()) {
         visit.actor.check(&needs::create_service_account("", organization.as_ref()))?;
     }
-    let organization = super::current(visit)?.resource;
-    Modal::panel(visit, "New API key", paths::resource(&organization, "/accounts"))
-        .about("It belongs to", &organization.to_string(), ", and can do nothing there until it is granted a role.")
-        .with(
-            Field::new(visit, "name", "Name")
-                .hint("It shares one namespace with users, and cannot be changed later.")
-                .text(),
-        )
-        .with(Field::new(visit, "display_name", "Description").optional().text())
-        .submit("Create API key")
+    let organization = visit.actor.resource(&query.arn)?.resource;
+    reply::page(move || {
+        view! {
+            <ModalForm title="New API key" back=paths::resource(&organization, "/accounts") submit="Create API key">
+                <p>
+                    "It belongs to "<strong>{organization.to_string()}</strong>
+                    ", and can do nothing there until it is granted a role."
+                </p>
+                <TextField name="name" label="Name" hint="It shares one namespace with users, and cannot be changed later." />
+                <TextField name="display_name" label="Description" optional=true />
+            </ModalForm>
+        }
+    })
 }
 
-pub async fn create(visit: &Visit) -> Result<Reply> {
-    let profile = Profile { display_name: visit.form.get("display_name").into(), email: String::new() };
-    let account =
-        visit.actor.create_service_account(visit.form.get("name"), &profile, Some(visit.query.get("arn"))).await?;
-    Ok(Reply::done(
-        paths::below(&paths::user(&account.name), &["keys"]),
-        format!("Created the service account {}.", account.name),
-    ))
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct NewAccount {
+    name: String,
+    display_name: String,
+}
+
+pub async fn create(visit: Visit, Query(query): Query<ResourceQuery>, Form(form): Form<NewAccount>) -> Reply {
+    let profile = Profile { display_name: form.display_name, email: String::new() };
+    let account = visit.actor.create_service_account(&form.name, &profile, Some(&query.arn)).await?;
+    let keys = paths::below(&paths::user(&account.name), &["keys"]);
+    reply::done(keys, format!("Created the service account {}.", account.name))
 }

@@ -4,98 +4,100 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use leptos::prelude::*;
 use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
-use weir_model::words::{self, excerpt};
-use weir_service::{
-    Result,
-    formats::{Column, ColumnChoice, Meaning},
-};
+use weir_model::words;
+use weir_service::formats::{Column, ColumnChoice, Meaning};
 
 use crate::{
     navigation::TRANSFER,
     ui::{
-        field::{Choice, Field, hidden},
-        modal::Modal,
-        parts::{disclosure, muted, named, section, text},
-        table::{Row, table},
+        field::{
+            choice::{Choice, SelectField},
+            input::{Hidden, SubmittedFields},
+        },
+        layout::{Disclosure, Section},
+        modal::{ModalForm, Submit},
+        table::{NameCell, Row, Table},
+        text::{muted, text},
     },
-    web::{
-        Reply, Visit,
-        body::{FILE_NAME, PACKED_FILE},
-    },
+    web::{Fields, fields::PACKED_FILE, use_request},
 };
 
-const STEP: &str = "columns";
 /// Followed by a column's title.
 const CHOICE: &str = "column-";
 /// Says which file the choices are about, so that they do not pass to the next one.
 const CHOSEN_FOR: &str = "columns_of";
 
-pub fn is_asked_for(visit: &Visit) -> bool {
-    visit.form.get("step") == STEP
-}
-
-pub fn choices(visit: &Visit) -> Vec<ColumnChoice> {
+/// The fields are named after the file's own columns, so no type can list them.
+pub fn choices(form: &Fields) -> Vec<ColumnChoice> {
     let choice = |(name, meaning): (&str, &str)| {
         let title = percent_decode_str(name.strip_prefix(CHOICE)?).decode_utf8().ok()?.into_owned();
         Some(ColumnChoice { title, meaning: meaning.parse().ok()? })
     };
-    let is_of_this_file = visit.form.get(CHOSEN_FOR) == fingerprint(visit);
-    visit.form.iter().filter(|_| is_of_this_file).filter_map(choice).collect()
+    if form.get(CHOSEN_FOR) != fingerprint(form) {
+        return Vec::new();
+    }
+    form.iter().filter_map(choice).collect()
 }
 
-/// Keeps the choices through a visit to the first form.
-pub fn carried(visit: &Visit) -> AnyView {
-    hidden_fields(visit, is_of_this_step)
+pub fn is_of_this_step(field: &str) -> bool {
+    field.starts_with(CHOICE) || field == CHOSEN_FOR
 }
 
-pub fn all_submitted(visit: &Visit) -> AnyView {
-    hidden_fields(visit, |_| true)
-}
-
-/// For the review. `None` for a file that has no columns.
-pub fn as_read(columns: &[Column]) -> Option<AnyView> {
+/// For the review. A file that has no columns gets nothing.
+#[component]
+pub fn ColumnsAsRead(columns: Vec<Column>) -> impl IntoView {
     let (read, left_out): (Vec<_>, Vec<_>) = columns.iter().partition(|column| is_notable(column));
     let row = |column: &Column| {
-        let example = column.example.as_deref().unwrap_or_default();
-        Row::new([named(text(excerpt(&column.title)), (), example), text(column.meaning.label())])
+        let remark = column.example.as_deref().unwrap_or_default();
+        Row::new((view! { <NameCell name=text(words::excerpt(&column.title)) remark /> }, text(column.meaning.label())))
     };
-    let titles = || Vec::from_iter(left_out.iter().map(|column| excerpt(&column.title))).join(", ");
-    let rest = (!left_out.is_empty()).then(|| disclosure(&others(left_out.len()), muted(titles())));
-    let change = view! { <button class="button small" name="step" value=STEP>"Change columns"</button> };
-    let read = table("Columns", &["Column", "Read as"], read.into_iter().map(row));
-    (!columns.is_empty()).then(|| section("Columns", "", change, (read, rest)))
+    let rows = read.into_iter().map(row).collect();
+    let rest = (!left_out.is_empty()).then(|| {
+        let titles = Vec::from_iter(left_out.iter().map(|column| words::excerpt(&column.title))).join(", ");
+        view! { <Disclosure title=others(left_out.len())>{muted(titles)}</Disclosure> }
+    });
+    let actions = view! { <button class="button small" name="step" value="columns">"Change columns"</button> };
+    (!columns.is_empty()).then(|| {
+        view! { <Section title="Columns" actions><Table label="Columns" columns=["Column", "Read as"] rows />{rest}</Section> }
+    })
 }
 
-pub fn step(visit: &Visit, columns: &[Column]) -> Result<Reply> {
-    let (mut notable, left_out): (Vec<_>, Vec<_>) = columns.iter().partition(|column| is_notable(column));
+#[component]
+pub fn ColumnsPanel(file: String, columns: Vec<Column>) -> impl IntoView {
+    let (mut notable, left_out): (Vec<_>, Vec<_>) = columns.into_iter().partition(is_notable);
     notable.sort_by_key(|column| column.doubt.is_none());
-    let fields = |columns: Vec<&Column>| columns.into_iter().map(|column| field(visit, column)).collect_view();
-    let rest = (!left_out.is_empty()).then(|| disclosure(&others(left_out.len()), fields(left_out)));
-    Modal::panel(visit, "Check the columns", TRANSFER.path)
-        .about("How each column of", visit.form.get(FILE_NAME), " is read:")
-        .with(fields(notable))
-        .with(rest)
-        .with(hidden(CHOSEN_FOR, &fingerprint(visit)))
-        .with(hidden_fields(visit, |name| !is_of_this_step(name)))
-        .back_or_review()
+    let selects =
+        |columns: Vec<Column>| columns.into_iter().map(|column| view! { <ColumnField column /> }).collect_view();
+    let rest = (!left_out.is_empty())
+        .then(|| view! { <Disclosure title=others(left_out.len())>{selects(left_out)}</Disclosure> });
+    view! {
+        <ModalForm title="Check the columns" back=TRANSFER.path submit=Submit::BackOrReview>
+            <p>"How each column of "<strong>{file}</strong>" is read:"</p>
+            {selects(notable)}
+            {rest}
+            <Hidden name=CHOSEN_FOR value=fingerprint(use_request().form()) />
+            <SubmittedFields only=|field| !is_of_this_step(field) />
+        </ModalForm>
+    }
 }
 
-fn field(visit: &Visit, column: &Column) -> AnyView {
+#[component]
+fn ColumnField(column: Column) -> impl IntoView {
     let name = format!("{CHOICE}{}", utf8_percent_encode(&column.title, NON_ALPHANUMERIC));
     let unchosen = if column.doubt.is_some() { "Choose…" } else { column.meaning.label() };
     // The first choice has no value, and so leaves the column to its title.
-    let is_offered = |meaning: Meaning| column.chosen || column.doubt.is_some() || meaning != column.meaning;
-    let meanings = Meaning::ALL.into_iter().filter(|(meaning, ..)| is_offered(*meaning));
-    let first = (!column.chosen).then(|| Choice::new("", unchosen));
-    let choices = first.into_iter().chain(meanings.map(|(_, name, label)| Choice::new(name, label)));
-    let field = Field::new(visit, name, excerpt(&column.title));
-    let field = if column.chosen { field } else { field.fresh() };
-    match (&column.doubt, &column.example) {
-        (Some(doubt), _) => field.hint(format!("It {doubt}.")),
-        (None, Some(example)) => field.hint(format!("Its first value is “{example}”.")),
-        (None, None) => field,
+    let mut choices = Vec::from_iter((!column.chosen).then(|| Choice::new("", unchosen)));
+    for (meaning, name, label) in Meaning::ALL {
+        if column.chosen || column.doubt.is_some() || meaning != column.meaning {
+            choices.push(Choice::new(name, label));
+        }
     }
-    .select(choices)
+    let hint = match (&column.doubt, &column.example) {
+        (Some(doubt), _) => Some(format!("It {doubt}.")),
+        (None, Some(example)) => Some(format!("Its first value is “{example}”.")),
+        (None, None) => None,
+    };
+    view! { <SelectField name label=words::excerpt(&column.title) choices nostrip:hint=hint reset=!column.chosen /> }
 }
 
 fn is_notable(column: &Column) -> bool {
@@ -106,17 +108,8 @@ fn others(count: usize) -> String {
     format!("{} left out", words::count(count, "other column is", "other columns are"))
 }
 
-fn is_of_this_step(name: &str) -> bool {
-    name.starts_with(CHOICE) || name == CHOSEN_FOR
-}
-
-fn hidden_fields(visit: &Visit, is_wanted: impl Fn(&str) -> bool) -> AnyView {
-    let fields = visit.form.iter().filter(|(name, _)| *name != "step" && is_wanted(name));
-    fields.map(|(name, value)| hidden(name, value)).collect_view().into_any()
-}
-
-fn fingerprint(visit: &Visit) -> String {
+fn fingerprint(form: &Fields) -> String {
     let mut hasher = DefaultHasher::new();
-    visit.form.get(PACKED_FILE).hash(&mut hasher);
+    form.get(PACKED_FILE).hash(&mut hasher);
     hasher.finish().to_string()
 }

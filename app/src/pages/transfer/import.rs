@@ -1,102 +1,175 @@
 //! Importing a file: the form, and its review.
 
+use leptos::prelude::*;
+use serde::Deserialize;
 use weir_service::{
-    Error, ImportOptions, Result, Run,
+    Error, ImportOptions, Report, Run,
     formats::{COLUMNS_FIELD, Hints},
 };
 
-use super::{columns, view_of, warnings};
+use super::{
+    ChangeReport, Warnings,
+    columns::{self, ColumnsAsRead, ColumnsPanel},
+};
 use crate::{
     navigation::TRANSFER,
     ui::{
-        field::{Field, hidden},
-        modal::{Modal, Step},
+        field::{
+            choice::CheckboxField,
+            input::{FileField, SubmittedFields, TextField},
+        },
+        modal::{Modal, ModalForm, Submit},
     },
     web::{
-        Reply, Visit,
-        body::{FILE_NAME, PACKED_FILE, uploaded_file},
+        Fields, Form, Reply, Visit, body,
+        fields::{self, FILE_NAME, PACKED_FILE},
+        reply,
     },
 };
 
-pub async fn import_form(visit: &Visit) -> Result<Reply> {
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct ImportForm {
+    #[serde(deserialize_with = "fields::trimmed")]
+    file_name: String,
+    #[serde(deserialize_with = "fields::ticked")]
+    create_groups: bool,
+    #[serde(deserialize_with = "fields::ticked")]
+    prune: bool,
+    #[serde(deserialize_with = "fields::filled")]
+    name: Option<String>,
+    #[serde(deserialize_with = "fields::filled")]
+    resource: Option<String>,
+    #[serde(deserialize_with = "fields::filled")]
+    role: Option<String>,
+    #[serde(deserialize_with = "fields::filled")]
+    encoding: Option<String>,
+    step: ImportStep,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum ImportStep {
+    Edit,
+    Columns,
+    Save,
+    #[default]
+    #[serde(other)]
+    Review,
+}
+
+impl ImportForm {
+    fn hints(&self, all_fields: &Fields) -> Hints {
+        Hints {
+            name: self.name.clone(),
+            file_name: Some(self.file_name.clone()).filter(|name| !name.is_empty()),
+            resource: self.resource.clone(),
+            role: self.role.clone(),
+            encoding: self.encoding.clone(),
+            columns: columns::choices(all_fields),
+        }
+    }
+}
+
+pub async fn import_form(visit: Visit, Form(sent): Form<ImportForm>) -> Reply {
     visit.actor.check_import()?;
     if matches!(visit.error(), Some(Error::Invalid { field: COLUMNS_FIELD, .. })) {
-        return columns_step(visit).await;
+        return columns_step(visit, sent).await;
     }
-    let (packed, name) = (visit.form.get(PACKED_FILE), visit.form.get(FILE_NAME));
-    let kept =
-        (!packed.is_empty()).then(|| (hidden(PACKED_FILE, packed), hidden(FILE_NAME, name), columns::carried(visit)));
-    let hint = match &kept {
-        Some(_) => format!("{name} is kept unless you choose another."),
-        None => "CSV, JSON or YAML, told from its content. At most 128 MiB and 250,000 rows.".to_owned(),
+    let has_file = !visit.form().get(PACKED_FILE).is_empty();
+    let hint = match has_file {
+        true => format!("{} is kept unless you choose another.", sent.file_name),
+        false => "CSV, JSON or YAML, told from its content. At most 128 MiB and 250,000 rows.".to_owned(),
     };
-    let text = |name, label, hint| Field::new(visit, name, label).optional().hint(hint).text();
-    let tick = |name, label, hint| Field::new(visit, name, label).hint(hint).checkbox();
-    Modal::panel(visit, "Import a file", TRANSFER.path)
-        .with(Field::new(visit, "file", "File").hint(hint).file(kept.is_none()))
-        .with(kept)
-        .with(tick("create_groups", "Create missing groups", "For a list of people. They start with no access."))
-        .with(tick(
-            "prune",
-            "Remove what the file lacks",
-            "For an export of Weir. Users whom it lacks are deleted, with their keys.",
-        ))
-        .with(text("name", "Policy name", "For a policy that has none. Otherwise the file's name is used."))
-        .with(text("resource", "Pachyderm resource", "What the bindings are on: cluster, PROJECT or PROJECT/REPO."))
-        .with(text("role", "Weaviate role", "For a role's user-assignments or group-assignments."))
-        .with(text("encoding", "Encoding", "For a file that is not Unicode, such as windows-1250."))
-        .with_upload()
-        .submit("Review")
+    reply::page(move || {
+        view! {
+            <ModalForm title="Import a file" back=TRANSFER.path submit="Review" has_upload=true>
+                <FileField name="file" label="File" hint required=!has_file />
+                {has_file.then(|| view! { <SubmittedFields only=is_about_the_file /> })}
+                <ImportOptionFields />
+            </ModalForm>
+        }
+    })
 }
 
-pub async fn import(visit: &Visit) -> Result<Reply> {
-    let (actor, step) = (&visit.actor, Step::of(visit));
-    actor.admit_import().await?;
-    if step == Step::Edit {
-        return import_form(visit).await;
+fn is_about_the_file(field: &str) -> bool {
+    [PACKED_FILE, FILE_NAME].contains(&field) || columns::is_of_this_step(field)
+}
+
+#[component]
+fn ImportOptionFields() -> impl IntoView {
+    view! {
+        <CheckboxField
+            name="create_groups"
+            label="Create missing groups"
+            hint="For a list of people. They start with no access."
+        />
+        <CheckboxField
+            name="prune"
+            label="Remove what the file lacks"
+            hint="For an export of Weir. Users whom it lacks are deleted, with their keys."
+        />
+        <TextField
+            name="name"
+            label="Policy name"
+            optional=true
+            hint="For a policy that has none. Otherwise the file's name is used."
+        />
+        <TextField
+            name="resource"
+            label="Pachyderm resource"
+            optional=true
+            hint="What the bindings are on: cluster, PROJECT or PROJECT/REPO."
+        />
+        <TextField name="role" label="Weaviate role" optional=true hint="For a role's user-assignments or group-assignments." />
+        <TextField name="encoding" label="Encoding" optional=true hint="For a file that is not Unicode, such as windows-1250." />
     }
-    if columns::is_asked_for(visit) {
-        return columns_step(visit).await;
+}
+
+pub async fn import(visit: Visit, Form(form): Form<ImportForm>) -> Reply {
+    visit.actor.admit_import().await?;
+    match form.step {
+        ImportStep::Edit => return import_form(visit, Form(form)).await,
+        ImportStep::Columns => return columns_step(visit, form).await,
+        ImportStep::Review | ImportStep::Save => {}
     }
-    let is_ticked = |field| given(visit, field).is_some();
-    let options = ImportOptions { prune: is_ticked("prune"), create_groups: is_ticked("create_groups") };
-    let import = actor.read_file(uploaded_file(&visit.form).await?, hints(visit)).await?;
-    let report = actor.import(import, options, Run::quiet(step == Step::Save)).await?;
-    let file = visit.form.get(FILE_NAME);
+    let options = ImportOptions { prune: form.prune, create_groups: form.create_groups };
+    let import = visit.actor.read_file(body::uploaded_file(visit.form()).await?, form.hints(visit.form())).await?;
+    let report = visit.actor.import(import, options, Run::quiet(form.step == ImportStep::Save)).await?;
     if report.applied {
-        return Ok(Reply::done(TRANSFER.path_for(actor), format!("Imported {file}.")));
+        return reply::done(TRANSFER.path_for(&visit.actor), format!("Imported {}.", form.file_name));
     }
-    let (modal, as_read) = (Modal::panel(visit, "Review the import", TRANSFER.path), columns::as_read(&report.columns));
+    reply::page(move || view! { <ImportReview file=form.file_name report /> })
+}
+
+#[component]
+fn ImportReview(file: String, report: Report) -> impl IntoView {
+    let (title, back, columns) = ("Review the import", TRANSFER.path, report.columns.clone());
     if !report.summary.is_empty() {
-        return modal
-            .about("From", file, ":")
-            .with(view_of(visit, &report, "Each change"))
-            .with(as_read)
-            .review("Import");
+        return view! {
+            <ModalForm title back submit=Submit::BackOrSave("Import")>
+                <p>"From "<strong>{file}</strong>":"</p>
+                <ChangeReport report details_title="Each change" />
+                <ColumnsAsRead columns />
+            </ModalForm>
+        }
+        .into_any();
     }
-    let modal = modal.about("The store already has all that", file, " holds.").with(warnings(&report));
+    let no_change = view! {
+        <p>"The store already has all that "<strong>{file}</strong>" holds."</p>
+        <Warnings warnings=report.warnings />
+    };
+    if columns.is_empty() {
+        return view! { <Modal title back>{no_change}</Modal> }.into_any();
+    }
     // Read in another way, the file may yet change something.
-    match as_read {
-        Some(as_read) => modal.with(as_read).with(columns::all_submitted(visit)).back_or_review(),
-        None => modal.close_with("Close"),
+    view! {
+        <ModalForm title back submit=Submit::BackOrReview>{no_change}<ColumnsAsRead columns /><SubmittedFields /></ModalForm>
     }
+    .into_any()
 }
 
-async fn columns_step(visit: &Visit) -> Result<Reply> {
-    columns::step(visit, &visit.actor.read_columns(uploaded_file(&visit.form).await?, hints(visit)).await?)
-}
-
-fn hints(visit: &Visit) -> Hints {
-    Hints {
-        name: given(visit, "name"),
-        file_name: given(visit, FILE_NAME),
-        resource: given(visit, "resource"),
-        role: given(visit, "role"),
-        encoding: given(visit, "encoding"),
-        columns: columns::choices(visit),
-    }
-}
-
-fn given(visit: &Visit, field: &str) -> Option<String> {
-    Some(visit.form.get(field).trim().to_owned()).filter(|text| !text.is_empty())
+async fn columns_step(visit: Visit, form: ImportForm) -> Reply {
+    let columns = visit.actor.read_columns(body::uploaded_file(visit.form()).await?, form.hints(visit.form())).await?;
+    reply::page(move || view! { <ColumnsPanel file=form.file_name columns /> })
 }

@@ -2,135 +2,180 @@
 
 use leptos::prelude::*;
 use secrecy::ExposeSecret;
+use serde::Deserialize;
 use weir_model::words;
 use weir_service::{Error, Link, LinkPurpose, Profile, Result, UserFootprint, needs};
 
 use crate::{
     navigation::USERS,
     ui::{
-        field::{Choice, Field},
-        modal::{Modal, require_typed},
-        parts::{Tone, bullets, code_block, notice, paragraph},
+        copyable::CodeBlock,
+        field::{
+            choice::{Choice, RadioField},
+            input::TextField,
+        },
+        form::Confirmation,
+        layout::Bullets,
+        modal::{ModalForm, SecretModal, Submit},
+        shell::Layout,
         time,
     },
-    views::preview::preview,
-    web::{Reply, Visit, paths},
+    views::preview::{ConfirmDialog, or_obstacle, preview},
+    web::{Form, PathName, Reply, Visit, paths, reply},
 };
 
-fn profile_fields(visit: &Visit, display_name: &str, email: &str) -> AnyView {
-    let display_name = Field::new(visit, "display_name", "Full name").optional().initial(display_name).text();
-    (display_name, Field::new(visit, "email", "E-mail").optional().initial(email).text()).into_any()
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct UserForm {
+    name: String,
+    kind: UserKind,
+    display_name: String,
+    email: String,
 }
 
-fn profile(visit: &Visit) -> Profile {
-    Profile { display_name: visit.form.get("display_name").into(), email: visit.form.get("email").into() }
+#[derive(Default, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum UserKind {
+    ServiceAccount,
+    #[default]
+    #[serde(other)]
+    Person,
 }
 
-fn user_page(visit: &Visit) -> String {
-    paths::user(visit.name())
+impl UserForm {
+    fn profile(&self) -> Profile {
+        Profile { display_name: self.display_name.clone(), email: self.email.clone() }
+    }
 }
 
-pub async fn create_form(visit: &Visit) -> Result<Reply> {
+#[component]
+fn ProfileFields(#[prop(optional, into)] display_name: String, #[prop(optional, into)] email: String) -> impl IntoView {
+    view! {
+        <TextField name="display_name" label="Full name" optional=true initial=display_name />
+        <TextField name="email" label="E-mail" optional=true initial=email />
+    }
+}
+
+pub async fn create_form(visit: Visit) -> Reply {
     USERS.check_creation(&visit.actor)?;
-    let kinds = [
+    let choices = [
         Choice::new("person", "Person").described("Can sign in to the console."),
         Choice::new("service-account", "Service account").described("For a program: access keys only."),
     ];
-    Modal::panel(visit, "New user", USERS.path)
-        .with(
-            Field::new(visit, "name", "User name")
-                .hint("For signing in, and in policies. It cannot be changed later.")
-                .text(),
-        )
-        .with(Field::new(visit, "kind", "Kind").initial("person").radios(kinds))
-        .with(profile_fields(visit, "", ""))
-        .submit("Create user")
+    reply::page(move || {
+        view! {
+            <ModalForm title="New user" back=USERS.path submit="Create user">
+                <TextField name="name" label="User name" hint="For signing in, and in policies. It cannot be changed later." />
+                <RadioField name="kind" label="Kind" choices initial="person" />
+                <ProfileFields />
+            </ModalForm>
+        }
+    })
 }
 
-pub async fn create(visit: &Visit) -> Result<Reply> {
-    let name = visit.form.get("name");
-    match visit.form.get("kind") {
-        "service-account" => visit.actor.create_service_account(name, &profile(visit), None).await?,
-        _ => visit.actor.create_user(name, &profile(visit)).await?,
+pub async fn create(visit: Visit, Form(form): Form<UserForm>) -> Reply {
+    let (actor, name) = (&visit.actor, &form.name);
+    match form.kind {
+        UserKind::ServiceAccount => actor.create_service_account(name, &form.profile(), None).await?,
+        UserKind::Person => actor.create_user(name, &form.profile()).await?,
     };
-    let to = if visit.actor.may(&needs::read_user(name)) { paths::user(name) } else { USERS.path_for(&visit.actor) };
-    Ok(Reply::done(to, format!("Created the user {name}.")))
+    let to = if actor.may(&needs::read_user(name)) { paths::user(name) } else { USERS.path_for(actor) };
+    reply::done(to, format!("Created the user {name}."))
 }
 
-pub async fn edit_form(visit: &Visit) -> Result<Reply> {
-    visit.actor.check(&needs::edit_user(visit.name()))?;
-    let user = visit.actor.user_summary(visit.name()).await?.user;
-    Modal::panel(visit, format!("Edit {}", user.name), user_page(visit))
-        .with(profile_fields(visit, &user.display_name, &user.email))
-        .submit("Save user")
+pub async fn edit_form(visit: Visit, PathName(name): PathName) -> Reply {
+    visit.actor.check(&needs::edit_user(&name))?;
+    let user = visit.actor.user_summary(&name).await?.user;
+    reply::page(move || {
+        view! {
+            <ModalForm title=format!("Edit {name}") back=paths::user(&name) submit="Save user">
+                <ProfileFields display_name=&user.display_name email=&user.email />
+            </ModalForm>
+        }
+    })
 }
 
-pub async fn edit(visit: &Visit) -> Result<Reply> {
-    visit.actor.edit_user(visit.name(), &profile(visit)).await?;
-    Ok(done(visit, "Saved"))
+pub async fn edit(visit: Visit, PathName(name): PathName, Form(form): Form<UserForm>) -> Reply {
+    visit.actor.edit_user(&name, &form.profile()).await?;
+    done(&visit, "Saved", &name)
 }
 
-pub async fn link_form(visit: &Visit) -> Result<Reply> {
-    visit.actor.check(&needs::set_password(visit.name()))?;
-    Modal::dialog(visit, "Create a password link", user_page(visit))
-        .about("Whoever opens the link chooses the password of", visit.name(), ", and is signed in.")
-        .with(paragraph("It replaces any earlier link. A password that is already set works until the link is used."))
-        .submit("Create link")
+pub async fn link_form(visit: Visit, PathName(name): PathName) -> Reply {
+    visit.actor.check(&needs::set_password(&name))?;
+    reply::page(move || {
+        view! {
+            <ModalForm title="Create a password link" back=paths::user(&name) submit="Create link" layout=Layout::Dialog>
+                <p>"Whoever opens the link chooses the password of "<strong>{name}</strong>", and is signed in."</p>
+                <p>"It replaces any earlier link. A password that is already set works until the link is used."</p>
+            </ModalForm>
+        }
+    })
 }
 
-pub async fn create_link(visit: &Visit) -> Result<Reply> {
-    let Link { token, purpose, expires_at } = visit.actor.create_link(visit.name()).await?;
+pub async fn create_link(visit: Visit, PathName(name): PathName) -> Reply {
+    let Link { token, purpose, expires_at } = visit.actor.create_link(&name).await?;
     let title = match purpose {
         LinkPurpose::Invite => "Invitation link",
         LinkPurpose::Reset => "Password reset link",
     };
     let link = format!("{}{}", visit.origin, paths::password_link(token.expose_secret()));
-    Modal::secret(visit, title, user_page(visit))
-        .with(notice(Tone::Warning, paragraph("This is the only time that the link is shown.")))
-        .about("Send it privately to", visit.name(), &format!(". It works once, until {}.", time::exactly(expires_at)))
-        .with(code_block("link", &link, None))
-        .close_with("Done")
+    reply::page(move || {
+        view! {
+            <SecretModal title back=paths::user(&name) what="link">
+                <p>
+                    "Send it privately to "<strong>{name}</strong>
+                    {format!(". It works once, until {}.", time::exactly(expires_at))}
+                </p>
+                <CodeBlock what="link" code=link />
+            </SecretModal>
+        }
+    })
 }
 
 /// What would go with the user, or the reason why they must stay.
-fn footprint(visit: &Visit) -> Result<UserFootprint> {
-    let footprint = visit.actor.user_footprint(visit.name())?;
+fn footprint(visit: &Visit, name: &str) -> Result<UserFootprint> {
+    let footprint = visit.actor.user_footprint(name)?;
     footprint.obstacle.map_or(Ok(footprint), |obstacle| Err(Error::Conflict(obstacle.to_owned())))
 }
 
-pub async fn disable_form(visit: &Visit) -> Result<Reply> {
-    let keys = match footprint(visit)?.keys {
-        0 => None,
-        count => Some(format!("Their {} refused.", words::count(count, "access key is", "access keys are"))),
-    };
-    let preview = preview!(visit, set_user_disabled(visit.name(), true));
-    let kept = "Their groups, policies and keys are kept, and count again if you enable them.".to_owned();
-    Modal::dialog(visit, "Disable user", user_page(visit))
-        .about("The user", visit.name(), " loses all access now.")
-        .with(bullets(
-            ["Their sessions end, and they cannot sign in.".to_owned()].into_iter().chain(keys).chain([kept]),
-        ))
-        .with_preview(preview)?
-        .danger("Disable user")
+pub async fn disable_form(visit: Visit, PathName(name): PathName) -> Reply {
+    let keys = footprint(&visit, &name)?.keys;
+    let preview = or_obstacle(preview!(visit, set_user_disabled(&name, true)))?;
+    let mut items = vec!["Their sessions end, and they cannot sign in.".to_owned()];
+    if keys > 0 {
+        items.push(format!("Their {} refused.", words::count(keys, "access key is", "access keys are")));
+    }
+    items.push("Their groups, policies and keys are kept, and count again if you enable them.".to_owned());
+    reply::page(move || {
+        view! {
+            <ConfirmDialog title="Disable user" back=paths::user(&name) submit=Submit::danger("Disable user") preview>
+                <p>"The user "<strong>{name}</strong>" loses all access now."</p>
+                <Bullets items />
+            </ConfirmDialog>
+        }
+    })
 }
 
-pub async fn disable(visit: &Visit) -> Result<Reply> {
-    visit.actor.set_user_disabled(visit.name(), true).await?;
-    Ok(done(visit, "Disabled"))
+pub async fn disable(visit: Visit, PathName(name): PathName) -> Reply {
+    visit.actor.set_user_disabled(&name, true).await?;
+    done(&visit, "Disabled", &name)
 }
 
-pub async fn enable_form(visit: &Visit) -> Result<Reply> {
-    visit.actor.check(&needs::enable_user(visit.name()))?;
-    let preview = preview!(visit, set_user_disabled(visit.name(), false));
-    Modal::dialog(visit, "Enable user", user_page(visit))
-        .about("The user", visit.name(), " gets their access back, and their password and keys work again.")
-        .with_preview(preview)?
-        .submit("Enable user")
+pub async fn enable_form(visit: Visit, PathName(name): PathName) -> Reply {
+    visit.actor.check(&needs::enable_user(&name))?;
+    let preview = or_obstacle(preview!(visit, set_user_disabled(&name, false)))?;
+    reply::page(move || {
+        view! {
+            <ConfirmDialog title="Enable user" back=paths::user(&name) submit="Enable user" preview>
+                <p>"The user "<strong>{name}</strong>" gets their access back, and their password and keys work again."</p>
+            </ConfirmDialog>
+        }
+    })
 }
 
-pub async fn enable(visit: &Visit) -> Result<Reply> {
-    visit.actor.set_user_disabled(visit.name(), false).await?;
-    Ok(done(visit, "Enabled"))
+pub async fn enable(visit: Visit, PathName(name): PathName) -> Reply {
+    visit.actor.set_user_disabled(&name, false).await?;
+    done(&visit, "Enabled", &name)
 }
 
 fn losses(footprint: &UserFootprint) -> Vec<String> {
@@ -147,24 +192,29 @@ fn losses(footprint: &UserFootprint) -> Vec<String> {
         .collect()
 }
 
-pub async fn delete_form(visit: &Visit) -> Result<Reply> {
-    let losses = losses(&footprint(visit)?);
-    let preview = preview!(visit, delete_user(visit.name()));
-    let also = (!losses.is_empty()).then(|| paragraph(format!("This also removes {}.", words::list(&losses, "and"))));
-    Modal::dialog(visit, "Delete user", user_page(visit))
-        .about("The user", visit.name(), " is deleted for good, and their sessions end.")
-        .with(also)
-        .with_preview(preview)?
-        .typed_confirmation(!losses.is_empty(), visit.name())
-        .danger("Delete user")
+pub async fn delete_form(visit: Visit, PathName(name): PathName) -> Reply {
+    let losses = losses(&footprint(&visit, &name)?);
+    let preview = or_obstacle(preview!(visit, delete_user(&name)))?;
+    let also = (!losses.is_empty()).then(|| format!("This also removes {}.", words::list(&losses, "and")));
+    let (submit, confirm) = (Submit::danger("Delete user"), also.is_some().then(|| name.clone()));
+    reply::page(move || {
+        view! {
+            <ConfirmDialog title="Delete user" back=paths::user(&name) submit confirm preview>
+                <p>"The user "<strong>{name}</strong>" is deleted for good, and their sessions end."</p>
+                {also.map(|also| view! { <p>{also}</p> })}
+            </ConfirmDialog>
+        }
+    })
 }
 
-pub async fn delete(visit: &Visit) -> Result<Reply> {
-    require_typed(visit, footprint(visit).is_ok_and(|footprint| !losses(&footprint).is_empty()), visit.name())?;
-    visit.actor.delete_user(visit.name()).await?;
-    Ok(Reply::done(USERS.after_deleting(visit, &user_page(visit)), format!("Deleted the user {}.", visit.name())))
+pub async fn delete(visit: Visit, PathName(name): PathName, Form(confirmation): Form<Confirmation>) -> Reply {
+    if footprint(&visit, &name).is_ok_and(|footprint| !losses(&footprint).is_empty()) {
+        confirmation.require(&name)?;
+    }
+    visit.actor.delete_user(&name).await?;
+    reply::done(USERS.after_deleting(&visit, &paths::user(&name)), format!("Deleted the user {name}."))
 }
 
-fn done(visit: &Visit, verb: &str) -> Reply {
-    Reply::done(visit.back_or(user_page(visit)), format!("{verb} the user {}.", visit.name()))
+fn done(visit: &Visit, verb: &str, name: &str) -> Reply {
+    reply::done(visit.back_or(paths::user(name)), format!("{verb} the user {name}."))
 }

@@ -3,46 +3,80 @@
 use icondata_lu::LuKeyRound;
 use leptos::prelude::*;
 use secrecy::ExposeSecret;
-use weir_model::{paging::ListQuery, words};
+use serde::Deserialize;
+use weir_model::{Timestamp, paging::ListQuery, words};
 use weir_service::{
     CreatedKey, DAY, Error, HOUR, KeyChanges, KeyDetails, KeyWithUse, MINUTE, Result, needs, random_token,
 };
 
 use crate::{
     ui::{
-        field::{Choice, Field, hidden},
-        modal::Modal,
-        parts::{self, Tone, copyable, heading, link, notice, paragraph, properties, secret},
+        copyable::Secret,
+        field::{
+            choice::{Choice, SelectField},
+            input::{Hidden, TextField},
+        },
+        layout::{CopyableProperty, Heading, Properties, Property, Tabs},
+        modal::{ModalForm, SecretModal, Submit},
+        notice::{Notice, Tone},
+        shell::Layout,
+        text::link,
         time,
     },
-    views::{activity, client_settings, expiry, keys},
-    web::{Page, Reply, Visit},
+    views::{
+        activity::{ActivityOf, ActivityReport, ActivityTab},
+        client_settings::ClientSettings,
+        expiry::{self, ExpiryFields, ExpiryForm, SAME_LIFETIME},
+        keys,
+    },
+    web::{Form, PathName, PathNames, Reply, Visit, fields, paths, reply, use_visit},
 };
 
 const OVERLAPS: [(i64, &str); 5] =
     [(0, "No longer: it stops now"), (HOUR, "1 hour"), (DAY, "1 day"), (7 * DAY, "7 days"), (30 * DAY, "30 days")];
 
-const SAME_LIFETIME: &str = "same";
-
-fn key_id(visit: &Visit) -> &str {
-    visit.params.get("key")
+pub async fn activity(visit: Visit, PathNames(user, id): PathNames) -> Reply {
+    let activity = visit.actor.key_activity(&user, &id).await?;
+    let listed = visit.actor.list_keys(&user, &ListQuery { prefix: id.clone(), ..ListQuery::default() }).await?.items;
+    let KeyWithUse { key, last_used_at } =
+        listed.into_iter().find(|one| one.key.id == id).ok_or_else(|| Error::not_found("key", &id))?;
+    let (now, path) = (visit.actor.now(), paths::key(&user, &id));
+    reply::page(move || {
+        view! {
+            <Heading icon=LuKeyRound title=id subtitle=&key.description badges=keys::status_badge(&key, now) />
+            <Properties>
+                <Property label="Owner" value=link(&user, keys::list_path(&visit, &user)) />
+                <Property label="Last used" value=time::relative_or_never(now, last_used_at) />
+                <Property label="Expires" value=time::relative_or_never(now, key.expires_at) />
+                <Property label="Created" value=time::date(key.created_at) />
+            </Properties>
+            <Tabs><ActivityTab below=path /></Tabs>
+            <ActivityReport of=ActivityOf::Key activity />
+        }
+    })
 }
 
-fn home(visit: &Visit) -> String {
-    keys::home(visit, visit.name())
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct KeyForm {
+    description: String,
+    /// Reloading the page with the secret sends the form again, which by this is known and makes no other key.
+    request: Option<String>,
+    /// How long a rotated key goes on working, in seconds.
+    #[serde(deserialize_with = "fields::number_or_none")]
+    overlap: Option<i64>,
 }
 
-fn description_field(visit: &Visit, description: &str) -> AnyView {
-    Field::new(visit, "description", "Description").optional().initial(description).hint("What uses this key.").text()
+impl KeyForm {
+    fn changes(&self, expiry: &ExpiryForm, now: Timestamp) -> Result<KeyChanges> {
+        let expires_at = if expiry.is_left_to_the_key() { None } else { Some(expiry.expires_at(now)?) };
+        Ok(KeyChanges { description: Some(self.description.clone()), expires_at })
+    }
 }
 
-/// A form that chooses no expiry leaves that to the key that it is about.
-fn changes(visit: &Visit) -> Result<KeyChanges> {
-    let expires_at = match visit.form.get("expires") {
-        "" | SAME_LIFETIME => None,
-        _ => Some(expiry::submitted(visit)?),
-    };
-    Ok(KeyChanges { description: Some(visit.form.get("description").to_owned()), expires_at })
+#[component]
+fn DescriptionField(#[prop(optional, into)] initial: String) -> impl IntoView {
+    view! { <TextField name="description" label="Description" optional=true hint="What uses this key." initial /> }
 }
 
 fn same_lifetime(seconds: i64) -> Choice {
@@ -55,141 +89,150 @@ fn same_lifetime(seconds: i64) -> Choice {
     Choice::new(SAME_LIFETIME, format!("In {span}, the old key's lifetime"))
 }
 
-fn details(visit: &Visit) -> Result<KeyDetails> {
-    Ok(KeyDetails { description: visit.form.get("description").to_owned(), expires_at: expiry::submitted(visit)? })
+pub async fn create_form(visit: Visit, PathName(user): PathName) -> Reply {
+    visit.actor.check(&needs::create_key(&user))?;
+    let request = random_token()?;
+    reply::page(move || {
+        view! {
+            <ModalForm title="New access key" back=keys::list_path(&visit, &user) submit="Create key">
+                <p>"The key can do all that "<strong>{user}</strong>" can."</p>
+                <DescriptionField />
+                <ExpiryFields />
+                <Hidden name="request" value=request />
+            </ModalForm>
+        }
+    })
 }
 
-/// Reloading the page with the secret sends the form again, and must not make another key.
-fn request_field() -> Result<AnyView> {
-    Ok(hidden("request", &random_token()?))
+pub async fn create(
+    visit: Visit,
+    PathName(user): PathName,
+    Form(form): Form<KeyForm>,
+    Form(expiry): Form<ExpiryForm>,
+) -> Reply {
+    let details = KeyDetails { description: form.description, expires_at: expiry.expires_at(visit.actor.now())? };
+    let created = visit.actor.create_key(&user, &details, form.request.as_deref()).await?;
+    reply::page(move || view! { <NewKey created back=keys::list_path(&visit, &user) /> })
 }
 
-fn request_id(visit: &Visit) -> Option<&str> {
-    Some(visit.form.get("request")).filter(|id| !id.is_empty())
+#[component]
+fn NewKey(created: CreatedKey, back: String) -> impl IntoView {
+    let (id, secret) = (created.key.id.to_string(), created.secret.expose_secret().to_owned());
+    let settings = view! { <ClientSettings id=id.clone() secret=secret.clone() /> };
+    view! {
+        <SecretModal title="Save the secret now" back what="secret">
+            <Properties>
+                <CopyableProperty label="Access key ID" what="access key ID" value=id />
+                <Property label="Secret access key" value=view! { <Secret what="secret access key" value=secret /> } />
+            </Properties>
+            {settings}
+        </SecretModal>
+    }
 }
 
-pub async fn create_form(visit: &Visit) -> Result<Reply> {
-    visit.actor.check(&needs::create_key(visit.name()))?;
-    Modal::panel(visit, "New access key", home(visit))
-        .about("The key can do all that", visit.name(), " can.")
-        .with((description_field(visit, ""), expiry::fields(visit, None)))
-        .with(request_field()?)
-        .submit("Create key")
+pub async fn edit_form(visit: Visit, PathNames(user, id): PathNames) -> Reply {
+    visit.actor.check(&needs::change_key(&user))?;
+    let key = visit.actor.key(&user, &id)?;
+    reply::page(move || {
+        view! {
+            <ModalForm title="Edit access key" back=keys::list_path(&visit, &user) submit="Save key">
+                <p>"The key "<strong>{id}</strong>" keeps its secret."</p>
+                <DescriptionField initial=&key.description />
+                <ExpiryFields first=key.expires_at.map(expiry::keep) />
+            </ModalForm>
+        }
+    })
 }
 
-pub async fn create(visit: &Visit) -> Result<Reply> {
-    show_secret(visit, visit.actor.create_key(visit.name(), &details(visit)?, request_id(visit)).await?)
+pub async fn edit(
+    visit: Visit,
+    PathNames(user, id): PathNames,
+    Form(form): Form<KeyForm>,
+    Form(expiry): Form<ExpiryForm>,
+) -> Reply {
+    visit.actor.change_key(&user, &id, &form.changes(&expiry, visit.actor.now())?).await?;
+    done(&visit, "Saved", &user, &id)
 }
 
-fn show_secret(visit: &Visit, CreatedKey { key, secret: key_secret }: CreatedKey) -> Result<Reply> {
-    let (id, key_secret) = (&key.id, key_secret.expose_secret());
-    Modal::secret(visit, "Save the secret now", home(visit))
-        .with(notice(Tone::Warning, paragraph("This is the only time that the secret is shown.")))
-        .with(properties([
-            ("Access key ID", copyable("access key ID", id)),
-            ("Secret access key", secret("secret access key", key_secret)),
-        ]))
-        .with(client_settings::snippets(visit, id, key_secret))
-        .close_with("Done")
+pub async fn rotate_form(visit: Visit, PathNames(user, id): PathNames) -> Reply {
+    visit.actor.check(&needs::change_key(&user))?;
+    let (key, request) = (visit.actor.key(&user, &id)?, random_token()?);
+    let choices = OVERLAPS.map(|(seconds, label)| Choice::new(seconds.to_string(), label));
+    reply::page(move || {
+        view! {
+            <ModalForm title="Rotate access key" back=keys::list_path(&visit, &user) submit="Rotate key">
+                <p>"A new key takes over from "<strong>{id}</strong>". Both work while you switch."</p>
+                <SelectField
+                    name="overlap"
+                    label="The old key works for"
+                    hint="Never past its own expiry."
+                    choices
+                    initial=DAY.to_string()
+                />
+                <h2>"The new key"</h2>
+                <DescriptionField initial=&key.description />
+                <ExpiryFields first=key.lifetime().map(same_lifetime) />
+                <Hidden name="request" value=request />
+            </ModalForm>
+        }
+    })
 }
 
-pub async fn edit_form(visit: &Visit) -> Result<Reply> {
-    visit.actor.check(&needs::change_key(visit.name()))?;
-    let key = visit.actor.key(visit.name(), key_id(visit))?;
-    Modal::panel(visit, "Edit access key", home(visit))
-        .about("The key", &key.id, " keeps its secret.")
-        .with((description_field(visit, &key.description), expiry::fields(visit, key.expires_at)))
-        .submit("Save key")
+pub async fn rotate(
+    visit: Visit,
+    PathNames(user, id): PathNames,
+    Form(form): Form<KeyForm>,
+    Form(expiry): Form<ExpiryForm>,
+) -> Reply {
+    let overlap = form.overlap.and_then(|seconds| u32::try_from(seconds).ok());
+    let overlap = overlap.ok_or_else(|| Error::invalid("overlap", "choose how long the old key works"))?;
+    let changes = form.changes(&expiry, visit.actor.now())?;
+    let created = visit.actor.renew_key(&user, &id, &changes, overlap, form.request.as_deref()).await?;
+    reply::page(move || view! { <NewKey created back=keys::list_path(&visit, &user) /> })
 }
 
-pub async fn edit(visit: &Visit) -> Result<Reply> {
-    visit.actor.change_key(visit.name(), key_id(visit), &changes(visit)?).await?;
-    Ok(done(visit, "Saved"))
+pub async fn activate(visit: Visit, PathNames(user, id): PathNames) -> Reply {
+    visit.actor.set_key_active(&user, &id, true).await?;
+    done(&visit, "Activated", &user, &id)
 }
 
-pub async fn rotate_form(visit: &Visit) -> Result<Reply> {
-    visit.actor.check(&needs::change_key(visit.name()))?;
-    let key = visit.actor.key(visit.name(), key_id(visit))?;
-    let overlaps = OVERLAPS.map(|(seconds, label)| Choice::new(seconds.to_string(), label));
-    let overlap = Field::new(visit, "overlap", "The old key works for").initial(&DAY.to_string());
-    Modal::panel(visit, "Rotate access key", home(visit))
-        .about("A new key takes over from", &key.id, ". Both work while you switch.")
-        .with(overlap.hint("Never past its own expiry.").select(overlaps))
-        .with(view! { <h2>"The new key"</h2> })
-        .with(description_field(visit, &key.description))
-        .with(expiry::fields_starting_with(visit, key.lifetime().map(same_lifetime)))
-        .with(request_field()?)
-        .submit("Rotate key")
-}
-
-pub async fn rotate(visit: &Visit) -> Result<Reply> {
-    let overlap = visit
-        .form
-        .get("overlap")
-        .parse()
-        .map_err(|_| Error::invalid("overlap", "choose how long the old key works"))?;
-    show_secret(
-        visit,
-        visit.actor.renew_key(visit.name(), key_id(visit), &changes(visit)?, overlap, request_id(visit)).await?,
-    )
-}
-
-pub async fn activate(visit: &Visit) -> Result<Reply> {
-    visit.actor.set_key_active(visit.name(), key_id(visit), true).await?;
-    Ok(done(visit, "Activated"))
-}
-
-fn ending<'a>(visit: &'a Visit, title: &str, outlook: &str) -> Modal<'a> {
-    let is_own = visit.actor.key_id() == Some(key_id(visit));
-    Modal::dialog(visit, title, home(visit))
-        .about("Whatever uses", key_id(visit), " is refused from now on, and sessions opened with it end.")
-        .with(paragraph(outlook))
-        .with(
-            is_own.then(|| notice(Tone::Warning, paragraph("You signed in with this key, so you will be signed out."))),
-        )
-}
-
-pub async fn deactivate_form(visit: &Visit) -> Result<Reply> {
-    visit.actor.check(&needs::deactivate_key(visit.name()))?;
-    ending(visit, "Deactivate access key", "It can be activated again.").danger("Deactivate key")
-}
-
-pub async fn deactivate(visit: &Visit) -> Result<Reply> {
-    visit.actor.set_key_active(visit.name(), key_id(visit), false).await?;
-    Ok(done(visit, "Deactivated"))
-}
-
-pub async fn revoke_form(visit: &Visit) -> Result<Reply> {
-    visit.actor.check(&needs::revoke_key(visit.name()))?;
-    ending(visit, "Revoke access key", "This cannot be undone. If you are unsure, deactivate it first.")
-        .danger("Revoke key")
-}
-
-pub async fn revoke(visit: &Visit) -> Result<Reply> {
-    visit.actor.revoke_key(visit.name(), key_id(visit)).await?;
-    Ok(done(visit, "Revoked"))
-}
-
-fn done(visit: &Visit, verb: &str) -> Reply {
-    Reply::done(visit.back_or(home(visit)), format!("{verb} the key {}.", key_id(visit)))
-}
-
-pub async fn activity(visit: &Visit) -> Result<Reply> {
-    let (actor, user, id, now) = (&visit.actor, visit.name(), visit.params.get("key"), visit.actor.now());
-    let activity = actor.key_activity(user, id).await?;
-    let listed = actor.list_keys(user, &ListQuery { prefix: id.to_owned(), ..ListQuery::default() }).await?.items;
-    let KeyWithUse { key, last_used_at } =
-        listed.into_iter().find(|one| one.key.id == id).ok_or_else(|| Error::not_found("key", id))?;
-    let body = (
-        heading(LuKeyRound, id, keys::status_badge(&key, now), &key.description, ()),
-        parts::properties([
-            ("Owner", link(user, keys::home(visit, user))),
-            ("Last used", time::relative_or_never(now, last_used_at)),
-            ("Expires", time::relative_or_never(now, key.expires_at)),
-            ("Created", time::date(key.created_at)),
-        ]),
-        parts::tabs(visit, [activity::tab(&keys::path(user, id))]),
-        activity::view(visit, activity::Subject::Key, &activity),
+#[component]
+fn EndKeyDialog(verb: &'static str, outlook: &'static str, user: String, id: String) -> impl IntoView {
+    let visit = use_visit();
+    let (back, submit) = (keys::list_path(&visit, &user), Submit::danger(format!("{verb} key")));
+    let warning = (visit.actor.key_id() == Some(&id)).then(
+        || view! { <Notice tone=Tone::Warning text="You signed in with this key, so you will be signed out." /> },
     );
-    Ok(Page::main(id, body))
+    view! {
+        <ModalForm title=format!("{verb} access key") back submit layout=Layout::Dialog>
+            <p>"Whatever uses "<strong>{id}</strong>" is refused from now on, and sessions opened with it end."</p>
+            <p>{outlook}</p>
+            {warning}
+        </ModalForm>
+    }
+}
+
+pub async fn deactivate_form(visit: Visit, PathNames(user, id): PathNames) -> Reply {
+    visit.actor.check(&needs::deactivate_key(&user))?;
+    reply::page(move || view! { <EndKeyDialog verb="Deactivate" outlook="It can be activated again." user id /> })
+}
+
+pub async fn deactivate(visit: Visit, PathNames(user, id): PathNames) -> Reply {
+    visit.actor.set_key_active(&user, &id, false).await?;
+    done(&visit, "Deactivated", &user, &id)
+}
+
+pub async fn revoke_form(visit: Visit, PathNames(user, id): PathNames) -> Reply {
+    visit.actor.check(&needs::revoke_key(&user))?;
+    let outlook = "This cannot be undone. If you are unsure, deactivate it first.";
+    reply::page(move || view! { <EndKeyDialog verb="Revoke" outlook user id /> })
+}
+
+pub async fn revoke(visit: Visit, PathNames(user, id): PathNames) -> Reply {
+    visit.actor.revoke_key(&user, &id).await?;
+    done(&visit, "Revoked", &user, &id)
+}
+
+fn done(visit: &Visit, verb: &str, user: &str, id: &str) -> Reply {
+    reply::done(visit.back_or(keys::list_path(visit, user)), format!("{verb} the key {id}."))
 }

@@ -3,49 +3,66 @@
 pub mod forms;
 pub mod keys;
 
+use std::sync::Arc;
+
 use icondata_lu::{LuUser, LuUsers};
 use leptos::prelude::*;
 use weir_model::{
-    arn,
+    Name, arn,
     directory::{Holder, User},
 };
-use weir_service::{Result, UserSummary, needs};
+use weir_service::{UserSummary, needs};
 
 use crate::{
     navigation::USERS,
     ui::{
+        button::{AddButton, CreateButton, LinkButton},
+        layout::{CopyableProperty, Heading, Properties, Property, Tab, Tabs},
         menu::Menu,
-        parts::{self, Tab, Tone, add_button, badge, button, copyable, first_few, heading, link_if, notice, paragraph},
+        notice::{Badge, Notice, Tone},
         table::{Listing, Row},
+        text::{first_few, muted, number, text, text_or_dash, withheld},
         time,
     },
-    views::{access, activity, attachments, audit, grants, groups, memberships, users},
-    web::{Page, Reply, Visit, paths},
+    views::{
+        access::{Reach, Sources},
+        activity::{ActivityOf, ActivityReport, ActivityTab},
+        attachments::AttachedPolicies,
+        audit::{AuditFilters, AuditLog, AuditTab},
+        grants, groups,
+        keys::KeyList,
+        memberships, users,
+    },
+    web::{PathName, Query, Reply, Visit, paths, reply, use_visit},
 };
 
-pub async fn list(visit: &Visit) -> Result<Reply> {
-    let (actor, now) = (&visit.actor, visit.actor.now());
-    let row = |summary: UserSummary| {
-        let group = |name: &weir_model::Name| link_if(actor, needs::read_group(name), name, paths::group(name));
-        Row::new([
-            users::name_cell(visit, &summary.user),
-            summary.groups.as_ref().map_or_else(parts::withheld, |groups| first_few(groups.iter().map(group))),
-            parts::number(summary.keys),
-            time::relative_or_never(now, summary.last_active_at),
-            time::date(summary.user.created_at),
-        ])
-        .menu(menu(visit, &summary))
-    };
-    let listing = Listing {
-        noun: "users",
-        icon: LuUser,
-        columns: &["User", "Groups", "Keys", "Last active", "Created"],
-        purpose: "A user is a person or a program that holds access.",
-        action: parts::creation_button(actor, &USERS),
-    };
-    let rows = actor.list_user_summaries(&visit.list_query()).await?.map(row);
-    let subtitle = "The people and programs that hold access.";
-    Ok(Page::main("Users", (heading(LuUser, "Users", (), subtitle, ()), listing.view(visit, rows))))
+pub async fn list(visit: Visit) -> Reply {
+    let found = visit.actor.list_user_summaries(&visit.list_query()).await?;
+    reply::page(move || {
+        view! {
+            <Heading icon=LuUser title="Users" subtitle="The people and programs that hold access." />
+            <Listing
+                noun="users"
+                icon=LuUser
+                columns=["User", "Groups", "Keys", "Last active", "Created"]
+                purpose="A user is a person or a program that holds access."
+                action=view! { <CreateButton section=&USERS /> }
+                rows=found.map(|summary| row(&visit, &summary))
+            />
+        }
+    })
+}
+
+fn row(visit: &Visit, summary: &UserSummary) -> Row {
+    let group_links = |names: &Vec<Name>| first_few(names.iter().map(|name| groups::name_link(visit, name)));
+    Row::new([
+        users::name_cell(visit, &summary.user),
+        summary.groups.as_ref().map_or_else(withheld, group_links),
+        number(summary.keys),
+        time::relative_or_never(visit.actor.now(), summary.last_active_at),
+        time::date(summary.user.created_at),
+    ])
+    .menu(menu(visit, summary))
 }
 
 fn may_send_link(visit: &Visit, user: &User) -> bool {
@@ -57,8 +74,8 @@ fn may_send_link(visit: &Visit, user: &User) -> bool {
 }
 
 fn menu(visit: &Visit, UserSummary { user, has_password, .. }: &UserSummary) -> Menu {
-    let (actor, name) = (&visit.actor, user.name.as_str());
-    let to = |verb| visit.and_back(&paths::below(&paths::user(name), &[verb]));
+    let (actor, name, path) = (&visit.actor, user.name.as_str(), paths::user(&user.name));
+    let to = |verb| visit.and_back(&paths::below(&path, &[verb]));
     let footprint = actor.user_footprint(name).ok();
     let obstacle = footprint.as_ref().and_then(|footprint| footprint.obstacle);
     Menu::new(name)
@@ -70,115 +87,139 @@ fn menu(visit: &Visit, UserSummary { user, has_password, .. }: &UserSummary) -> 
         .danger_unless(obstacle, footprint.is_some(), "Delete", to("delete"))
 }
 
-fn frame(visit: &Visit, summary: &UserSummary, content: impl IntoAny) -> Reply {
-    let UserSummary { user, groups, keys, has_password, last_active_at, is_root } = summary;
-    let below = |tab| paths::below(&paths::user(&user.name), &[tab]);
-    let tabs = [
-        Some(Tab::new("Access", paths::user(&user.name), None)),
-        Some(Tab::new("Groups", below("groups"), groups.as_ref().map(Vec::len))),
-        visit.actor.has_policies().then(|| Tab::new("Direct policies", below("policies"), None)),
-        keys.map(|count| Tab::new("Access keys", below("keys"), Some(count))),
-        Some(activity::tab(&paths::user(&user.name))),
-        audit::tab(visit, &paths::user(&user.name)),
-    ];
+/// All that is above the content of a user's tab.
+#[component]
+fn UserHeading(summary: UserSummary) -> impl IntoView {
+    let (visit, user) = (use_visit(), &summary.user);
+    let (path, groups, keys) = (paths::user(&user.name), summary.groups.as_ref().map(Vec::len), summary.keys);
+    let root = summary.is_root.then(|| view! { <Badge tone=Tone::Warning label="Root" /> });
+    view! {
+        <Heading
+            icon=LuUser
+            title=user.name.as_str()
+            subtitle=&user.display_name
+            badges=(users::badges(&visit, user).0, root)
+            actions=menu(&visit, &summary).view()
+        />
+        {next_step(&visit, &summary)}
+        <UserProperties summary />
+        <Tabs>
+            <Tab label="Access" to=&path />
+            <Tab label="Groups" to=paths::below(&path, &["groups"]) count=groups />
+            <Tab label="Direct policies" to=paths::below(&path, &["policies"]) offered=visit.actor.has_policies() />
+            <Tab label="Access keys" to=paths::below(&path, &["keys"]) count=keys offered=keys.is_some() />
+            <ActivityTab below=&path />
+            <AuditTab below=path />
+        </Tabs>
+    }
+}
+
+#[component]
+fn UserProperties(summary: UserSummary) -> impl IntoView {
+    let (visit, UserSummary { user, has_password, last_active_at, .. }) = (use_visit(), summary);
     let particulars = match &user.service_account {
         Some(account) => {
-            Vec::from_iter(account.organization.as_ref().map(|one| ("Belongs to", grants::scope_link(visit, one))))
+            let organization = account.organization.as_ref().map(|scope| grants::scope_link(&visit, scope));
+            organization.map(|value| view! { <Property label="Belongs to" value /> }).into_any()
         }
-        None => vec![
-            ("E-mail", parts::text_or_dash(&user.email)),
-            ("Password", if *has_password { parts::text("Set") } else { parts::muted("None") }),
-        ],
+        None => {
+            let password = if has_password { text("Set") } else { muted("None") };
+            view! { <Property label="E-mail" value=text_or_dash(&user.email) /><Property label="Password" value=password /> }
+                .into_any()
+        }
     };
-    let properties = parts::properties(
-        [
-            ("ARN", copyable("ARN", &arn::user(&user.name))),
-            ("Last active", time::relative_or_never(visit.actor.now(), *last_active_at)),
-            ("Created", time::date(user.created_at)),
-        ]
-        .into_iter()
-        .chain(particulars),
-    );
-    let head = heading(
-        LuUser,
-        &user.name,
-        (users::badges(visit, user), is_root.then(|| badge(Tone::Warning, "Root"))),
-        &user.display_name,
-        menu(visit, summary).view(),
-    );
-    let body = (
-        head,
-        next_step(visit, summary),
-        properties,
-        parts::tabs(visit, tabs.into_iter().flatten()),
-        content.into_any(),
-    );
-    Page::main(user.name.as_str(), body)
+    view! {
+        <Properties>
+            <CopyableProperty label="ARN" value=arn::user(&user.name) />
+            <Property label="Last active" value=time::relative_or_never(visit.actor.now(), last_active_at) />
+            <Property label="Created" value=time::date(user.created_at) />
+            {particulars}
+        </Properties>
+    }
 }
 
 fn next_step(visit: &Visit, UserSummary { user, keys, has_password, .. }: &UserSummary) -> Option<AnyView> {
     if user.disabled {
-        let explanation =
+        let text =
             "This user is disabled: they cannot sign in, their keys are refused, and none of this access counts.";
-        return Some(notice(Tone::Warning, paragraph(explanation)));
+        return Some(view! { <Notice tone=Tone::Warning text /> }.into_any());
     }
     (!has_password && *keys == Some(0) && may_send_link(visit, user)).then(|| {
-        let invite = button("Invite", visit.and_back(&paths::below(&paths::user(&user.name), &["link"])));
-        let key = button("Create a key", visit.and_back(&crate::views::keys::new_path(&user.name)));
-        let advice = paragraph("This user has no way to sign in yet. Invite a person, or create a key for a program.");
-        notice(Tone::Accent, view! { {advice}<div class="buttons">{invite}{key}</div> })
+        let invite = visit.and_back(&paths::below(&paths::user(&user.name), &["link"]));
+        let new_key = visit.and_back(&paths::new_key(&user.name));
+        let text = "This user has no way to sign in yet. Invite a person, or create a key for a program.";
+        view! {
+            <Notice tone=Tone::Accent text>
+                <div class="buttons"><LinkButton label="Invite" to=invite /><LinkButton label="Create a key" to=new_key /></div>
+            </Notice>
+        }
+        .into_any()
     })
 }
 
-pub async fn access(visit: &Visit) -> Result<Reply> {
-    let (summary, held) = (visit.actor.user_summary(visit.name()).await?, visit.actor.access_of(visit.name())?);
-    let nothing = "Add this user to a group, or attach a policy.";
-    Ok(frame(
-        visit,
-        &summary,
-        (access::reach("What they can reach", visit.name(), &held, nothing), access::sources(visit, &held)),
-    ))
+pub async fn access(visit: Visit, PathName(user): PathName) -> Reply {
+    let summary = visit.actor.user_summary(&user).await?;
+    let access = Arc::new(visit.actor.access_of(&user)?);
+    let advice = "Add this user to a group, or attach a policy.";
+    reply::page(move || {
+        view! {
+            <UserHeading summary />
+            <Reach title="What they can reach" user access=access.clone() advice />
+            <Sources access />
+        }
+    })
 }
 
-pub async fn groups(visit: &Visit) -> Result<Reply> {
-    let (actor, name) = (&visit.actor, visit.name());
-    let summary = actor.user_summary(name).await?;
-    let add = paths::below(&paths::user(name), &["groups", "add"]);
-    let listing = Listing {
-        noun: "groups",
-        icon: LuUsers,
-        columns: &[groups::columns(visit), &["Expires"]].concat(),
-        purpose: "A user holds all that their groups give.",
-        action: actor.may_ever("auth:AddGroupMember").then(|| add_button("Add to groups", add)),
-    };
-    let rows = actor.list_groups_of(name, &visit.list_query())?.map(|group| {
-        let menu = memberships::removal_menu(visit, &group.name, &group.name, name);
-        groups::row(visit, &group).and(memberships::expiry_cell(visit, &group.name, &summary.user.name)).menu(menu)
-    });
-    Ok(frame(visit, &summary, listing.view(visit, rows)))
+pub async fn groups(visit: Visit, PathName(user): PathName) -> Reply {
+    let summary = visit.actor.user_summary(&user).await?;
+    let found = visit.actor.list_groups_of(&user, &visit.list_query())?;
+    reply::page(move || {
+        let add = paths::below(&paths::user(&user), &["groups", "add"]);
+        let may_add = visit.actor.may_ever("auth:AddGroupMember");
+        let rows = found.map(|group| {
+            let menu = memberships::removal_menu(&visit, &group.name, &group.name, &user);
+            let expires = memberships::expiry_cell(&visit, &group.name, &summary.user.name);
+            groups::row(&visit, &group).and([expires]).menu(menu)
+        });
+        view! {
+            <UserHeading summary />
+            <Listing
+                noun="groups"
+                icon=LuUsers
+                columns=[groups::columns(&visit), vec!["Expires"]].concat()
+                purpose="A user holds all that their groups give."
+                action=may_add.then(|| view! { <AddButton label="Add to groups" to=add /> })
+                rows
+            />
+        }
+    })
 }
 
-pub async fn policies(visit: &Visit) -> Result<Reply> {
-    let summary = visit.actor.user_summary(visit.name()).await?;
-    Ok(frame(visit, &summary, attachments::listing(visit, &Holder::User(summary.user.name.clone()))?))
+pub async fn policies(visit: Visit, PathName(user): PathName) -> Reply {
+    let summary = visit.actor.user_summary(&user).await?;
+    let holder = Holder::User(summary.user.name.clone());
+    let attached = visit.actor.list_attached(&holder, &visit.list_query())?;
+    reply::page(move || view! { <UserHeading summary /><AttachedPolicies holder attached /> })
 }
 
-pub async fn activity(visit: &Visit) -> Result<Reply> {
-    let summary = visit.actor.user_summary(visit.name()).await?;
-    let activity = visit.actor.user_activity(visit.name()).await?;
-    Ok(frame(visit, &summary, activity::view(visit, activity::Subject::User, &activity)))
+pub async fn keys(visit: Visit, PathName(user): PathName) -> Reply {
+    let summary = visit.actor.user_summary(&user).await?;
+    let keys = visit.actor.list_keys(&user, &visit.list_query()).await?;
+    reply::page(move || view! { <UserHeading summary /><KeyList user keys /> })
 }
 
-pub async fn audit(visit: &Visit) -> Result<Reply> {
-    let summary = visit.actor.user_summary(visit.name()).await?;
-    Ok(frame(visit, &summary, audit::about(visit, "user").await?))
+pub async fn activity(visit: Visit, PathName(user): PathName) -> Reply {
+    let summary = visit.actor.user_summary(&user).await?;
+    let activity = visit.actor.user_activity(&user).await?;
+    reply::page(move || view! { <UserHeading summary /><ActivityReport of=ActivityOf::User activity /> })
 }
 
-pub async fn export(visit: &Visit) -> Result<Reply> {
-    Ok(Reply::csv("weir-access.csv", visit.actor.reach_csv(visit.name())?))
+pub async fn audit(visit: Visit, PathName(user): PathName, Query(filters): Query<AuditFilters>) -> Reply {
+    let summary = visit.actor.user_summary(&user).await?;
+    let found = filters.about("user", &user).load(&visit).await?;
+    reply::page(move || view! { <UserHeading summary /><AuditLog found /> })
 }
 
-pub async fn keys(visit: &Visit) -> Result<Reply> {
-    let summary = visit.actor.user_summary(visit.name()).await?;
-    Ok(frame(visit, &summary, crate::views::keys::listing(visit, visit.name()).await?))
+pub async fn export(visit: Visit, PathName(user): PathName) -> Reply {
+    reply::csv("weir-access.csv", visit.actor.reach_csv(&user)?)
 }

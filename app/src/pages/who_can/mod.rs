@@ -4,97 +4,112 @@ pub mod matrix;
 
 use icondata_lu::{LuGrid3x3, LuUsers};
 use leptos::prelude::*;
+use serde::Deserialize;
 use weir_model::{
-    analysis::{Ability, Origin, Route},
+    analysis::{Origin, Route},
+    paging::Page,
     words,
 };
-use weir_service::{Error, Reached, Result, Subject, needs};
+use weir_service::{Reached, Subject, needs};
 
 use crate::{
     shared::suggestion::Source,
     ui::{
-        field::Field,
-        parts::{
-            self, Tab, Tone, download_button, empty_state, heading, inline_list, link, muted, named, notice, paragraph,
-            text,
-        },
-        table::{Listing, Row, framed},
+        button::DownloadButton,
+        field::picker::SuggestField,
+        layout::{Heading, Tab, Tabs},
+        notice::{EmptyState, Notice, Tone},
+        table::{Listing, NameCell, Row},
+        text::{inline_list, link, muted, text},
     },
-    views::{access, grants},
-    web::{Page, Reply, Visit, paths},
+    views::{access, grants, why},
+    web::{Query, Reply, Visit, fields, paths, reply, use_visit},
 };
 
-fn target(visit: &Visit) -> &str {
-    visit.query.get("target").trim()
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct WhoCanQuery {
+    /// A repository's name, or an ARN.
+    #[serde(deserialize_with = "fields::trimmed")]
+    target: String,
 }
 
-pub fn frame(visit: &Visit, content: impl IntoAny) -> Reply {
-    let tab = |label, path| Tab::new(label, paths::with_query(path, [("target", target(visit))]), None);
-    let users = visit.actor.may(&needs::list_users()).then(|| tab("Users", "/who-can"));
-    let groups = visit
-        .actor
-        .may(&needs::list_groups())
-        .then(|| [tab("Groups", "/who-can/groups"), tab("Matrix", "/who-can/matrix")]);
-    let subtitle = "Who can read, write or administer something, and through what.";
-    let tabs = parts::tabs(visit, users.into_iter().chain(groups.into_iter().flatten()));
-    Page::main("Who can?", (heading(LuGrid3x3, "Who can?", (), subtitle, ()), tabs, content.into_any()))
+#[component]
+fn WhoCanHeading(target: String) -> impl IntoView {
+    let actor = use_visit().actor;
+    let (lists_users, lists_groups) = (actor.may(&needs::list_users()), actor.may(&needs::list_groups()));
+    let to = move |path| paths::with_query(path, [("target", target.as_str())]);
+    view! {
+        <Heading icon=LuGrid3x3 title="Who can?" subtitle="Who can read, write or administer something, and through what." />
+        <Tabs>
+            <Tab label="Users" to=to("/who-can") offered=lists_users />
+            <Tab label="Groups" to=to("/who-can/groups") offered=lists_groups />
+            <Tab label="Matrix" to=to("/who-can/matrix") offered=lists_groups />
+        </Tabs>
+    }
 }
 
-pub fn abilities(abilities: &[Ability]) -> AnyView {
-    access::class_badges(abilities.iter().map(|ability| (ability.class, ability.full)))
-}
-
-pub async fn users(visit: &Visit) -> Result<Reply> {
+pub async fn users(visit: Visit, Query(query): Query<WhoCanQuery>) -> Reply {
     visit.actor.check(&needs::list_users())?;
-    show(visit, Subject::Users).await
+    show(visit, Subject::Users, query.target).await
 }
 
-pub async fn groups(visit: &Visit) -> Result<Reply> {
+pub async fn groups(visit: Visit, Query(query): Query<WhoCanQuery>) -> Reply {
     visit.actor.check(&needs::list_groups())?;
-    show(visit, Subject::Groups).await
+    show(visit, Subject::Groups, query.target).await
 }
 
-async fn show(visit: &Visit, subject: Subject) -> Result<Reply> {
-    let answer = match target(visit) {
-        "" => framed(empty_state(
-            LuGrid3x3,
-            "Choose a repository",
-            "Or give the ARN of any resource, such as one object.",
-            (),
-        )),
-        target => match visit.actor.who_can(subject, target, &visit.list_query()).await {
-            Ok(page) => listing(visit, subject, page),
-            Err(Error::Invalid { message, .. }) => notice(Tone::Danger, paragraph(words::sentence(&message))),
-            Err(other) => return Err(other),
-        },
+async fn show(visit: Visit, subject: Subject, target: String) -> Reply {
+    let answer = match target.as_str() {
+        "" => None,
+        target => Some(why::or_mistake(visit.actor.who_can(subject, target, &visit.list_query()).await)?),
     };
-    let form = view! {
-        <form class="ask" method="get" action=visit.path.clone()>
-            {Field::in_query(visit, "target", "Repository or ARN").suggested(Source::Repositories)}
-            <button class="button primary">"Show"</button>
-        </form>
-    };
-    Ok(frame(visit, (form, answer)))
+    reply::page(move || {
+        let answer = match answer {
+            None => {
+                let explanation = "Or give the ARN of any resource, such as one object.";
+                view! { <EmptyState icon=LuGrid3x3 title="Choose a repository" explanation /> }.into_any()
+            }
+            Some(Ok(found)) => view! { <Reachers subject target=target.clone() found /> }.into_any(),
+            Some(Err(text)) => view! { <Notice tone=Tone::Danger text /> }.into_any(),
+        };
+        view! {
+            <WhoCanHeading target=target.clone() />
+            <form class="ask" method="get" action=visit.path.clone()>
+                <SuggestField name="target" label="Repository or ARN" source=Source::Repositories initial=target />
+                <button class="button primary">"Show"</button>
+            </form>
+            {answer}
+        }
+    })
 }
 
-fn listing(visit: &Visit, subject: Subject, page: weir_model::paging::Page<Reached>) -> AnyView {
+#[component]
+fn Reachers(subject: Subject, target: String, found: Page<Reached>) -> impl IntoView {
+    let visit = use_visit();
     let (noun, first_column, path): (_, _, fn(&str) -> String) = match subject {
         Subject::Users => ("users", "User", paths::user),
         Subject::Groups => ("groups", "Group", paths::group),
     };
-
     let row = |Reached { reacher, hidden }| {
         let hidden =
             (hidden > 0).then(|| muted(format!("{} that you may not read", words::count(hidden, "route", "routes"))));
-        let limits = if reacher.limited_by.is_empty() { muted("—") } else { routes(visit, &reacher.limited_by) };
-        let name = named(link(reacher.name.as_str(), path(&reacher.name)), (), "");
-        Row::new([name, abilities(&reacher.abilities), (routes(visit, &reacher.through), hidden).into_any(), limits])
+        let limits = if reacher.limited_by.is_empty() { muted("—") } else { routes(&visit, &reacher.limited_by) };
+        let name = view! { <NameCell name=link(reacher.name.as_str(), path(&reacher.name)) /> };
+        let abilities = access::class_badges(reacher.abilities.iter().map(|ability| (ability.class, ability.full)));
+        Row::new((name, abilities, (routes(&visit, &reacher.through), hidden), limits))
     };
-    let export = paths::with_query(&format!("{}/export", visit.path), [("target", target(visit))]);
-    let action = (!page.items.is_empty()).then(|| download_button("CSV", export));
-    let columns = [first_column, "Access", "Through", "Limited by"];
-    Listing { noun, icon: LuUsers, columns: &columns, purpose: "Nobody whom you may see has any access there.", action }
-        .view(visit, page.map(row))
+    let export = paths::with_query(&format!("{}/export", visit.path), [("target", target.as_str())]);
+    view! {
+        <Listing
+            noun
+            icon=LuUsers
+            columns=[first_column, "Access", "Through", "Limited by"]
+            purpose="Nobody whom you may see has any access there."
+            action=(!found.items.is_empty()).then(|| view! { <DownloadButton label="CSV" to=export /> })
+            rows=found.map(row)
+        />
+    }
 }
 
 /// A line for each group, with the level and the policies that come through it.
@@ -116,10 +131,10 @@ fn routes(visit: &Visit, routes: &[Route]) -> AnyView {
     routes.chunk_by(|a, b| a.group == b.group).map(line).collect_view().into_any()
 }
 
-pub async fn export_users(visit: &Visit) -> Result<Reply> {
-    Ok(Reply::csv("weir-users-who-can.csv", visit.actor.who_can_csv(Subject::Users, target(visit)).await?))
+pub async fn export_users(visit: Visit, Query(query): Query<WhoCanQuery>) -> Reply {
+    reply::csv("weir-users-who-can.csv", visit.actor.who_can_csv(Subject::Users, &query.target).await?)
 }
 
-pub async fn export_groups(visit: &Visit) -> Result<Reply> {
-    Ok(Reply::csv("weir-groups-who-can.csv", visit.actor.who_can_csv(Subject::Groups, target(visit)).await?))
+pub async fn export_groups(visit: Visit, Query(query): Query<WhoCanQuery>) -> Reply {
+    reply::csv("weir-groups-who-can.csv", visit.actor.who_can_csv(Subject::Groups, &query.target).await?)
 }
