@@ -44,7 +44,9 @@ impl Menu {
         match obstacle.map(weir_model::words::sentence) {
             Some(reason) => self.add(
                 is_offered,
-                view! { <button type="button" aria-disabled="true">{label}<span class="remark">{reason}</span></button> },
+                view! {
+                    <button type="button" aria-disabled="true">{label}<span class="remark">{reason}</span></button>
+                },
             ),
             None => self.add(is_offered, view! { <a class="danger" href=to>{label}</a> }),
         }

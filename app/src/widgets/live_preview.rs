@@ -116,7 +116,11 @@ pub fn GainsAndLosses(
         _ => ().into_any(),
     };
     view! {
-        <section class="live-preview enhanced-only" aria-label="Who gains and loses" data-outdated=move || asking.is_outdated.get()>
+        <section
+            class="live-preview enhanced-only"
+            aria-label="Who gains and loses"
+            data-outdated=move || asking.is_outdated.get()
+        >
             <h2>"Who gains and loses"</h2>
             <p aria-live="polite" aria-atomic="true">{move || summary.get()}</p>
             {details}

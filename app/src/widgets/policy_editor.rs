@@ -192,7 +192,10 @@ impl Editing {
         let meaning = move || {
             let statements = policy::parse(&self.text.read()).ok()?;
             let changes = stored.as_ref().map(|stored| {
-                view! { <h2>"Changes"</h2> <Diff label="Changes" before=stored.clone() after=policy::to_text(&statements) /> }
+                view! {
+                    <h2>"Changes"</h2>
+                    <Diff label="Changes" before=stored.clone() after=policy::to_text(&statements) />
+                }
             });
             Some(view! { <h2>"In plain words"</h2> <Statements statements /> {changes} })
         };

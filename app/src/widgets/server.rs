@@ -1,7 +1,5 @@
 //! What the widgets ask the server. The router serves each of these behind the sign-in and the cross-site check.
 
-#![allow(unexpected_cfgs, reason = "`#[server]` expands to a test for QNX, which this compiler does not know")]
-
 use leptos::{
     prelude::*,
     server_fn::codec::{GetUrl, Json},

@@ -137,8 +137,10 @@ impl StatementEditor {
             self.conditions.write().push(ConditionEditor { operator: operator.name().into(), key: key.into(), values });
             on_change();
         };
-        view! { <button type="button" class="button small quiet" hidden=is_there on:click=add>{icon(LuPlus)}{label}</button> }
-            .into_any()
+        view! {
+            <button type="button" class="button small quiet" hidden=is_there on:click=add>{icon(LuPlus)}{label}</button>
+        }
+        .into_any()
     }
 
     fn condition(

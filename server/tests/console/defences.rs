@@ -116,7 +116,7 @@ async fn no_page_has_an_inline_script() {
     let admin = server.admin().await;
     for path in ["/users", "/new/policy", "/groups/Admins/members/add", "/nowhere", "/login"] {
         let page = admin.get(path).await.body;
-        assert!(page.starts_with("<!DOCTYPE html>") && page.ends_with("</html>"), "{page}");
+        assert!(page.starts_with("<!DOCTYPE html><html"), "{page}");
         for script in page.split("<script").skip(1) {
             assert!(script.split_once('>').unwrap().0.contains("src=\"/assets/"), "{path}: {script}");
         }

@@ -152,7 +152,14 @@ pub async fn password_form(visit: Visit) -> Reply {
     }
     let title = if has_password { "Change password" } else { "Set a password" };
     let current = || {
-        view! { <TextField name="current_password" label="Current password" kind="password" autocomplete="current-password" /> }
+        view! {
+            <TextField
+                name="current_password"
+                label="Current password"
+                kind="password"
+                autocomplete="current-password"
+            />
+        }
     };
     reply::page(move || {
         view! {

@@ -31,7 +31,9 @@ pub async fn list(visit: Visit, Query(filters): Query<AuditFilters>) -> Reply {
     reply::page(move || {
         let export = |label, format| {
             let filters = visit.query.iter().filter(|(name, _)| *name != "before");
-            view! { <DownloadButton label to=paths::with_query("/audit/export", filters.chain([("format", format)])) /> }
+            view! {
+                <DownloadButton label to=paths::with_query("/audit/export", filters.chain([("format", format)])) />
+            }
         };
         view! {
             <Heading

@@ -70,7 +70,9 @@ fn LakeFsSettings(#[prop(into)] token: String) -> impl IntoView {
     view! {
         <div class="stack">
             <CodeBlock what="lakeFS settings" code=file />
-            <Disclosure title="As environment variables"><CodeBlock what="lakeFS variables" code=variables /></Disclosure>
+            <Disclosure title="As environment variables">
+                <CodeBlock what="lakeFS variables" code=variables />
+            </Disclosure>
         </div>
     }
 }
@@ -113,7 +115,9 @@ pub async fn create(visit: Visit, Form(form): Form<NewToken>) -> Reply {
         view! {
             <SecretModal title="Save the token now" back=CONNECT.path what="token">
                 <Properties><Property label="Provider token" value=masked /></Properties>
-                <Disclosure title="lakeFS settings"><LakeFsSettings token=token.expose_secret().to_owned() /></Disclosure>
+                <Disclosure title="lakeFS settings">
+                    <LakeFsSettings token=token.expose_secret().to_owned() />
+                </Disclosure>
             </SecretModal>
         }
     })

@@ -155,7 +155,12 @@ pub async fn remove_form(visit: Visit, PathNames(group, user): PathNames) -> Rep
     let preview = or_obstacle(preview!(visit, remove_member(&group, &user)))?;
     reply::page(move || {
         view! {
-            <ConfirmDialog title="Remove from group" back=paths::group(&group) submit=Submit::danger("Remove member") preview>
+            <ConfirmDialog
+                title="Remove from group"
+                back=paths::group(&group)
+                submit=Submit::danger("Remove member")
+                preview
+            >
                 <p>
                     "The user "<strong>{user}</strong>
                     {format!(" will no longer hold the level and the policies of {group}.")}

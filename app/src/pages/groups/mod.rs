@@ -83,7 +83,12 @@ fn GroupHeading(group: GroupSummary) -> impl IntoView {
         <LevelCard group />
         <Tabs>
             <Tab label="Members" to=&path count=members />
-            <Tab label="Policies" to=paths::below(&path, &["policies"]) count=policies offered=visit.actor.has_policies() />
+            <Tab
+                label="Policies"
+                to=paths::below(&path, &["policies"])
+                count=policies
+                offered=visit.actor.has_policies()
+            />
             <Tab label="Roles" to=paths::below(&path, &["grants"]) offered=!visit.actor.systems_on().is_empty() />
             <AuditTab below=path />
         </Tabs>

@@ -42,7 +42,11 @@ pub async fn show(visit: Visit) -> Reply {
         });
         let concerns = findings.into_iter().map(|findings| view! { <ConcernItem findings /> }).collect_view();
         view! {
-            <Heading icon=LuLayoutDashboard title="Overview" subtitle="What deserves a look, among all that you may see." />
+            <Heading
+                icon=LuLayoutDashboard
+                title="Overview"
+                subtitle="What deserves a look, among all that you may see."
+            />
             <Section title="Findings"><ul class="frame concerns">{concerns}</ul></Section>
             {recent}
         }

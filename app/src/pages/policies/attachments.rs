@@ -67,7 +67,12 @@ pub async fn detach_form(visit: Visit, PathNames(name, policy): PathNames) -> Re
     let consequence = format!(" allows and denies will no longer hold for the {holder}. The policy itself stays.");
     reply::page(move || {
         view! {
-            <ConfirmDialog title="Detach policy" back=policies_tab(&holder) submit=Submit::danger("Detach policy") preview>
+            <ConfirmDialog
+                title="Detach policy"
+                back=policies_tab(&holder)
+                submit=Submit::danger("Detach policy")
+                preview
+            >
                 <p>"What "<strong>{policy}</strong>{consequence}</p>
             </ConfirmDialog>
         }

@@ -79,7 +79,11 @@ fn card(version: &PolicyVersion, earlier: Option<&PolicyVersion>, action: AnyVie
         <li class="card stack tight">
             <div class="heading"><p>{verb}{by}{when}</p>{action}</div>
             {description.map(|description| view! { <p>{description}</p> })}
-            <Diff label=format!("Changes of revision {}", version.revision) before after=policy::to_text(&version.statements) />
+            <Diff
+                label=format!("Changes of revision {}", version.revision)
+                before
+                after=policy::to_text(&version.statements)
+            />
         </li>
     }
     .into_any()

@@ -76,7 +76,11 @@ pub async fn list(visit: Visit) -> Reply {
             Row::new([policies::name_cell(&visit, policy), holders, changed]).menu(menu(&visit, policy))
         });
         view! {
-            <Heading icon=LuScrollText title="Policies" subtitle="Statements that allow or deny actions. A deny always wins." />
+            <Heading
+                icon=LuScrollText
+                title="Policies"
+                subtitle="Statements that allow or deny actions. A deny always wins."
+            />
             <Listing
                 noun="policies"
                 icon=LuScrollText
@@ -127,7 +131,11 @@ pub async fn summary(visit: Visit, PathName(name): PathName) -> Reply {
     let summary = visit.actor.policy(&name)?;
     let statements = summary.policy.statements.to_vec();
     reply::page(move || {
-        view! { <PolicyHeading summary /><FindingList findings=policy::warnings(&statements) /><Statements statements /> }
+        view! {
+            <PolicyHeading summary />
+            <FindingList findings=policy::warnings(&statements) />
+            <Statements statements />
+        }
     })
 }
 
@@ -152,7 +160,10 @@ pub async fn groups(visit: Visit, PathName(name): PathName) -> Reply {
             ))
         });
         let purpose = "The groups that hold this policy show here, if you may see them. Attach it from a group's page.";
-        view! { <PolicyHeading summary /><Listing noun="groups" icon=LuUsers columns=groups::columns(&visit) purpose rows /> }
+        view! {
+            <PolicyHeading summary />
+            <Listing noun="groups" icon=LuUsers columns=groups::columns(&visit) purpose rows />
+        }
     })
 }
 

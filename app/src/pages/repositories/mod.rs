@@ -105,7 +105,10 @@ pub async fn show(visit: Visit, PathName(name): PathName) -> Reply {
         view! {
             <RepositoryHeading repository />
             <Section title>{scoped}</Section>
-            <Section title="Groups with a level on all repositories" subtitle="Policies can give or deny access here too.">
+            <Section
+                title="Groups with a level on all repositories"
+                subtitle="Policies can give or deny access here too."
+            >
                 <Listing
                     noun="groups"
                     icon=LuUsers

@@ -179,7 +179,11 @@ pub async fn revoke_form(visit: Visit, PathName(id): PathName) -> Reply {
         );
         view! {
             <ConfirmDialog title="Revoke grant" back submit preview>
-                <p>"The role "<strong>{grant.to_string()}</strong>{format!(" is taken from {}.", grant.holder.words())}</p>
+                <p>
+                    "The role "
+                    <strong>{grant.to_string()}</strong>
+                    {format!(" is taken from {}.", grant.holder.words())}
+                </p>
                 {warning}
             </ConfirmDialog>
         }

@@ -59,7 +59,11 @@ pub async fn create_form(visit: Visit, Query(query): Query<ResourceQuery>) -> Re
                     "It belongs to "<strong>{organization.to_string()}</strong>
                     ", and can do nothing there until it is granted a role."
                 </p>
-                <TextField name="name" label="Name" hint="It shares one namespace with users, and cannot be changed later." />
+                <TextField
+                    name="name"
+                    label="Name"
+                    hint="It shares one namespace with users, and cannot be changed later."
+                />
                 <TextField name="display_name" label="Description" optional=true />
             </ModalForm>
         }

@@ -42,7 +42,9 @@ fn SystemCard(system: &'static Catalog) -> impl IntoView {
         Some(_) => (Tone::Neutral, "Off", Some("on")),
     };
     let switch = switch.map(|state| {
-        view! { <LinkButton label=format!("Turn {state} {}", system.title) to=paths::below(HERE, &[&system.name, state]) /> }
+        view! {
+            <LinkButton label=format!("Turn {state} {}", system.title) to=paths::below(HERE, &[&system.name, state]) />
+        }
     });
     view! {
         <li class="card heading">

@@ -92,7 +92,9 @@ fn in_lines(RoleInput { description, includes, permissions }: &RoleInput) -> Str
 fn IncludedRoles(includable: Vec<String>, includes: Vec<String>) -> impl IntoView {
     let tick_box = |id: String| {
         let (name, is_checked) = (id.split_once(':').map_or("", |(_, name)| name).to_owned(), includes.contains(&id));
-        view! { <label class="choice"><input type="checkbox" name="includes" value=id checked=is_checked />{name}</label> }
+        view! {
+            <label class="choice"><input type="checkbox" name="includes" value=id checked=is_checked />{name}</label>
+        }
     };
     view! {
         <fieldset class="field">
@@ -144,10 +146,16 @@ fn permission_row(row: usize, system: &'static Catalog, action: &'static Action,
         <div class="permission">
             <label class="choice">
                 <input type="checkbox" name="permission" value=row checked=held.is_some() />
-                <span><code>{action.short_name().to_owned()}</code>" "<span class="remark">{action.words()}</span></span>
+                <span>
+                    <code>{action.short_name().to_owned()}</code>
+                    " "
+                    <span class="remark">{action.words()}</span>
+                </span>
             </label>
             <Hidden name=format!("{row}.action") value=&action.name />
-            <div class="permission-filters">{Permission::fields(system, action).into_iter().map(filter).collect_view()}</div>
+            <div class="permission-filters">
+                {Permission::fields(system, action).into_iter().map(filter).collect_view()}
+            </div>
         </div>
     }
     .into_any()

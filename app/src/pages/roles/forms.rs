@@ -126,9 +126,11 @@ pub async fn edit(visit: Visit, names: PathNames, Form(form): Form<RoleForm>) ->
         Step::Review => {
             let impact = preview!(visit, update_role(&id, &form.draft(visit.form()).input, seen))?;
             let change = "Everyone who holds this role, or one that includes it, gets its new permissions.";
-            reply::page(
-                move || view! { <ReviewPanel back=paths::role(&id) change save="Save role" impact over_its_form=true /> },
-            )
+            reply::page(move || {
+                view! {
+                    <ReviewPanel back=paths::role(&id) change save="Save role" impact over_its_form=true />
+                }
+            })
         }
         Step::Save => {
             let role = visit.actor.update_role(&id, &form.draft(visit.form()).input, seen).await?;

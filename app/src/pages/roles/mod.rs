@@ -113,7 +113,9 @@ fn AllRoles(system: &'static Catalog, roles: Page<RoleSummary>) -> impl IntoView
     let action =
         may_create(&visit, system).then(|| view! { <AddButton label="New role" to=paths::new_role(system) /> });
     let rows = roles.map(|summary| row(&visit, &summary));
-    view! { <Listing noun="roles" icon=LuShield columns=COLUMNS purpose="A role is a set of permissions." action rows /> }
+    view! {
+        <Listing noun="roles" icon=LuShield columns=COLUMNS purpose="A role is a set of permissions." action rows />
+    }
 }
 
 #[component]
@@ -140,7 +142,13 @@ fn RoleHeading(summary: RoleSummary) -> impl IntoView {
         may_edit(&visit, role).then(|| view! { <LinkButton label="Edit role" to=paths::below(&path, &["edit"]) /> });
     let actions = (edit, menu(&visit, role).view());
     view! {
-        <Heading icon=LuShield title=role.name() subtitle=&role.description badges=built_in_badge(role.built_in) actions />
+        <Heading
+            icon=LuShield
+            title=role.name()
+            subtitle=&role.description
+            badges=built_in_badge(role.built_in)
+            actions
+        />
         <Properties>
             <CopyableProperty label="ID" value=id />
             <Property label="Granted on" value=kinds />

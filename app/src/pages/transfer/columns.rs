@@ -58,7 +58,12 @@ pub fn ColumnsAsRead(columns: Vec<Column>) -> impl IntoView {
     });
     let actions = view! { <button class="button small" name="step" value="columns">"Change columns"</button> };
     (!columns.is_empty()).then(|| {
-        view! { <Section title="Columns" actions><Table label="Columns" columns=["Column", "Read as"] rows />{rest}</Section> }
+        view! {
+            <Section title="Columns" actions>
+                <Table label="Columns" columns=["Column", "Read as"] rows />
+                {rest}
+            </Section>
+        }
     })
 }
 

@@ -121,8 +121,18 @@ fn ImportOptionFields() -> impl IntoView {
             optional=true
             hint="What the bindings are on: cluster, PROJECT or PROJECT/REPO."
         />
-        <TextField name="role" label="Weaviate role" optional=true hint="For a role's user-assignments or group-assignments." />
-        <TextField name="encoding" label="Encoding" optional=true hint="For a file that is not Unicode, such as windows-1250." />
+        <TextField
+            name="role"
+            label="Weaviate role"
+            optional=true
+            hint="For a role's user-assignments or group-assignments."
+        />
+        <TextField
+            name="encoding"
+            label="Encoding"
+            optional=true
+            hint="For a file that is not Unicode, such as windows-1250."
+        />
     }
 }
 
@@ -164,7 +174,11 @@ fn ImportReview(file: String, report: Report) -> impl IntoView {
     }
     // Read in another way, the file may yet change something.
     view! {
-        <ModalForm title back submit=Submit::BackOrReview>{no_change}<ColumnsAsRead columns /><SubmittedFields /></ModalForm>
+        <ModalForm title back submit=Submit::BackOrReview>
+            {no_change}
+            <ColumnsAsRead columns />
+            <SubmittedFields />
+        </ModalForm>
     }
     .into_any()
 }

@@ -42,7 +42,9 @@ pub async fn show(visit: Visit) -> Reply {
         let migration = may_simplify.then(|| {
             let explanation =
                 "Turn each group's policies into one level and scope, and leave policies behind for good.";
-            view! { <Card title="Simplify" explanation><LinkButton label="Review migration" to="/transfer/migrate" /></Card> }
+            view! {
+                <Card title="Simplify" explanation><LinkButton label="Review migration" to="/transfer/migrate" /></Card>
+            }
         });
         let subtitle = "Each change shows who would gain and lose access first, and is then saved whole or not at all.";
         view! {
@@ -118,6 +120,8 @@ fn Warnings(mut warnings: Vec<String>) -> impl IntoView {
         view! { <Disclosure title><Bullets items=rest />{beyond}</Disclosure> }
     });
     (!warnings.is_empty()).then(|| {
-        view! { <Section title="Warnings"><Notice tone=Tone::Warning><Bullets items=warnings /></Notice>{more}</Section> }
+        view! {
+            <Section title="Warnings"><Notice tone=Tone::Warning><Bullets items=warnings /></Notice>{more}</Section>
+        }
     })
 }

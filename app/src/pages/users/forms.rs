@@ -65,7 +65,11 @@ pub async fn create_form(visit: Visit) -> Reply {
     reply::page(move || {
         view! {
             <ModalForm title="New user" back=USERS.path submit="Create user">
-                <TextField name="name" label="User name" hint="For signing in, and in policies. It cannot be changed later." />
+                <TextField
+                    name="name"
+                    label="User name"
+                    hint="For signing in, and in policies. It cannot be changed later."
+                />
                 <RadioField name="kind" label="Kind" choices initial="person" />
                 <ProfileFields />
             </ModalForm>
@@ -104,7 +108,12 @@ pub async fn link_form(visit: Visit, PathName(name): PathName) -> Reply {
     visit.actor.check(&needs::set_password(&name))?;
     reply::page(move || {
         view! {
-            <ModalForm title="Create a password link" back=paths::user(&name) submit="Create link" layout=Layout::Dialog>
+            <ModalForm
+                title="Create a password link"
+                back=paths::user(&name)
+                submit="Create link"
+                layout=Layout::Dialog
+            >
                 <p>"Whoever opens the link chooses the password of "<strong>{name}</strong>", and is signed in."</p>
                 <p>"It replaces any earlier link. A password that is already set works until the link is used."</p>
             </ModalForm>
@@ -167,7 +176,11 @@ pub async fn enable_form(visit: Visit, PathName(name): PathName) -> Reply {
     reply::page(move || {
         view! {
             <ConfirmDialog title="Enable user" back=paths::user(&name) submit="Enable user" preview>
-                <p>"The user "<strong>{name}</strong>" gets their access back, and their password and keys work again."</p>
+                <p>
+                    "The user "
+                    <strong>{name}</strong>
+                    " gets their access back, and their password and keys work again."
+                </p>
             </ConfirmDialog>
         }
     })

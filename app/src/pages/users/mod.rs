@@ -124,8 +124,11 @@ fn UserProperties(summary: UserSummary) -> impl IntoView {
         }
         None => {
             let password = if has_password { text("Set") } else { muted("None") };
-            view! { <Property label="E-mail" value=text_or_dash(&user.email) /><Property label="Password" value=password /> }
-                .into_any()
+            view! {
+                <Property label="E-mail" value=text_or_dash(&user.email) />
+                <Property label="Password" value=password />
+            }
+            .into_any()
         }
     };
     view! {
@@ -150,7 +153,10 @@ fn next_step(visit: &Visit, UserSummary { user, keys, has_password, .. }: &UserS
         let text = "This user has no way to sign in yet. Invite a person, or create a key for a program.";
         view! {
             <Notice tone=Tone::Accent text>
-                <div class="buttons"><LinkButton label="Invite" to=invite /><LinkButton label="Create a key" to=new_key /></div>
+                <div class="buttons">
+                    <LinkButton label="Invite" to=invite />
+                    <LinkButton label="Create a key" to=new_key />
+                </div>
             </Notice>
         }
         .into_any()

@@ -40,7 +40,11 @@ fn WhoCanHeading(target: String) -> impl IntoView {
     let (lists_users, lists_groups) = (actor.may(&needs::list_users()), actor.may(&needs::list_groups()));
     let to = move |path| paths::with_query(path, [("target", target.as_str())]);
     view! {
-        <Heading icon=LuGrid3x3 title="Who can?" subtitle="Who can read, write or administer something, and through what." />
+        <Heading
+            icon=LuGrid3x3
+            title="Who can?"
+            subtitle="Who can read, write or administer something, and through what."
+        />
         <Tabs>
             <Tab label="Users" to=to("/who-can") offered=lists_users />
             <Tab label="Groups" to=to("/who-can/groups") offered=lists_groups />

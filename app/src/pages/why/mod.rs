@@ -78,7 +78,13 @@ pub async fn for_action(visit: Visit, Query(question): Query<Question>) -> Reply
                     <SuggestField name="resource" label="Resource" source=Source::ExactResources initial=resource />
                     <div class="field-row">
                         <TextField name="branch" label="Changed branch" optional=true initial=branch />
-                        <SuggestField name="operation" label="Operation" source=Source::Operations optional=true initial=operation />
+                        <SuggestField
+                            name="operation"
+                            label="Operation"
+                            source=Source::Operations
+                            optional=true
+                            initial=operation
+                        />
                     </div>
                 </div>
             </WhyPage>

@@ -38,7 +38,12 @@ pub fn SelectField(
         view! { <option value=value selected=is_selected>{label}</option> }
     };
     let control = view! {
-        <select id=field.id() name=field.name.clone() aria-describedby=field.described_by() aria-invalid=field.invalid()>
+        <select
+            id=field.id()
+            name=field.name.clone()
+            aria-describedby=field.described_by()
+            aria-invalid=field.invalid()
+        >
             {choices.into_iter().map(option).collect_view()}
         </select>
     };
@@ -83,7 +88,12 @@ pub fn CheckboxField(
     view! {
         <div class="field" data-field=field.name.clone()>
             <label class="choice">
-                <input type="checkbox" name=field.name.clone() checked=is_checked aria-describedby=field.described_by() />
+                <input
+                    type="checkbox"
+                    name=field.name.clone()
+                    checked=is_checked
+                    aria-describedby=field.described_by()
+                />
                 <strong>{field.label.clone()}</strong>
             </label>
             {field.remarks()}

@@ -44,7 +44,9 @@ pub fn QueryField(
     #[prop(default = "text")] kind: &'static str,
 ) -> impl IntoView {
     let field = Field::new(name, label, None, value);
-    let control = view! { <input id=field.id() name=field.name.clone() type=kind value=field.value.clone() autocomplete="off" /> };
+    let control = view! {
+        <input id=field.id() name=field.name.clone() type=kind value=field.value.clone() autocomplete="off" />
+    };
     field.around(control.into_any())
 }
 
