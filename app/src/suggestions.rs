@@ -10,7 +10,7 @@ use weir_model::{
     policy::describe_resource,
     words,
 };
-use weir_service::{Actor, Error, Result, needs};
+use weir_service::{Error, Heavy, Result, needs};
 
 use crate::{
     navigation::{self, SECTIONS},
@@ -23,10 +23,14 @@ const MOST_RESOURCES: usize = 100;
 const REPOSITORIES_AMONG_RESOURCES: usize = 10;
 
 pub async fn find(visit: Visit, source: Source, query: ListQuery) -> Result<Suggestions> {
-    let (actor, search) = (&visit.actor, &query.search);
+    visit.actor.heavy(move |heavy| search(heavy, source, &query)).await
+}
+
+fn search(actor: &Heavy, source: Source, query: &ListQuery) -> Result<Suggestions> {
+    let search = &query.search;
     let items = match source {
         Source::Users | Source::Groups | Source::Policies | Source::Repositories => {
-            let Page { items, next, .. } = named(actor, source, &query)?;
+            let Page { items, next, .. } = named(actor, source, query)?;
             return Ok(Suggestions { items, next });
         }
         Source::Actions => actions(actor, search),
@@ -35,17 +39,21 @@ pub async fn find(visit: Visit, source: Source, query: ListQuery) -> Result<Sugg
         Source::ExactActions => {
             actions(actor, search).into_iter().filter(|action| !action.value.contains('*')).collect()
         }
-        Source::ExactResources => example_resources(&visit, search)?,
-        Source::Places => palette_entries(&visit, search),
+        Source::ExactResources => example_resources(actor, search)?,
+        Source::Places => palette_entries(actor, search),
     };
     Ok(Suggestions { items, next: None })
+}
+
+fn own_name(actor: &Heavy) -> &str {
+    actor.user().map_or("", |user| &user.name)
 }
 
 fn option(value: &str, detail: &str) -> Suggestion {
     Suggestion { value: value.to_owned(), detail: detail.to_owned(), link: None }
 }
 
-fn named(actor: &Actor, source: Source, query: &ListQuery) -> Result<Page<Suggestion>> {
+fn named(actor: &Heavy, source: Source, query: &ListQuery) -> Result<Page<Suggestion>> {
     Ok(match source {
         Source::Users => actor.list_users(query)?.map(|user| option(&user.name, &user.display_name)),
         Source::Groups => actor.list_groups(query)?.map(|group| option(&group.name, &group.description)),
@@ -58,11 +66,11 @@ fn named(actor: &Actor, source: Source, query: &ListQuery) -> Result<Page<Sugges
 }
 
 /// lakeFS, and the other systems that are on.
-fn catalogs(actor: &Actor) -> Vec<&'static Catalog> {
+fn catalogs(actor: &Heavy) -> Vec<&'static Catalog> {
     [catalog::lakefs()].into_iter().chain(actor.systems_on()).collect()
 }
 
-fn actions(actor: &Actor, text: &str) -> Vec<Suggestion> {
+fn actions(actor: &Heavy, text: &str) -> Vec<Suggestion> {
     let (catalogs, search, pattern) = (catalogs(actor), Search::new(text), Pattern::new(text.trim()));
     let single =
         catalogs.iter().flat_map(|catalog| &catalog.actions).map(|action| option(&action.name, &action.words()));
@@ -89,14 +97,14 @@ fn operations(text: &str) -> Vec<Suggestion> {
 }
 
 /// The ARNs in the trees of the other systems.
-fn other_resources(actor: &Actor) -> impl Iterator<Item = String> {
+fn other_resources(actor: &Heavy) -> impl Iterator<Item = String> {
     let query = ListQuery { amount: MAX_AMOUNT, ..ListQuery::default() };
     let trees: Vec<_> =
         actor.systems_on().iter().filter_map(|system| actor.list_resources(&system.name, &query).ok()).collect();
     trees.into_iter().flat_map(|page| page.items).map(|summary| summary.resource.as_str().to_owned())
 }
 
-fn resources(actor: &Actor, text: &str) -> Result<Vec<Suggestion>> {
+fn resources(actor: &Heavy, text: &str) -> Result<Vec<Suggestion>> {
     let (catalog, repositories) = (catalog::lakefs(), repositories_in(actor, text)?);
     let of_repository = |name: String| {
         let whole = catalog.scope.iter().map(|template| template.replace(catalog::REPOSITORY, &name));
@@ -110,24 +118,24 @@ fn resources(actor: &Actor, text: &str) -> Result<Vec<Suggestion>> {
 }
 
 /// One resource of each kind, to change into the one that is meant.
-fn example_resources(visit: &Visit, text: &str) -> Result<Vec<Suggestion>> {
+fn example_resources(actor: &Heavy, text: &str) -> Result<Vec<Suggestion>> {
     let example = |kind: &Kind, repository: &str| {
         kind.fill(|placeholder| match placeholder {
             "repository" => repository,
-            "user" => visit.own_name(),
+            "user" => own_name(actor),
             "branch" => "main",
             "path" => "data.csv",
             _ => "example",
         })
     };
     let (inner, outer): (Vec<_>, Vec<_>) = catalog::lakefs().kinds.iter().partition(|kind| kind.is_in_repository());
-    let repositories = repositories_in(&visit.actor, text)?;
+    let repositories = repositories_in(actor, text)?;
     let specific = repositories.iter().flat_map(|repository| inner.iter().map(|kind| example(kind, repository)));
-    Ok(described(specific.chain(outer.iter().map(|kind| example(kind, ""))).chain(other_resources(&visit.actor)), text))
+    Ok(described(specific.chain(outer.iter().map(|kind| example(kind, ""))).chain(other_resources(actor)), text))
 }
 
 /// In a half-typed ARN, the repository is what follows `repository/`.
-fn repositories_in(actor: &Actor, text: &str) -> Result<Vec<String>> {
+fn repositories_in(actor: &Heavy, text: &str) -> Result<Vec<String>> {
     let wanted = text.split_once("repository/").map_or(text, |(_, rest)| rest).split('/').next().unwrap_or_default();
     let query = ListQuery { search: wanted.to_owned(), amount: REPOSITORIES_AMONG_RESOURCES, ..ListQuery::default() };
     Ok(actor.list_repositories(&query)?.map(|repository| repository.name.to_string()).items)
@@ -139,8 +147,8 @@ fn described(resources: impl Iterator<Item = String>, text: &str) -> Vec<Suggest
     options.filter(|found| search.finds(&found.value) || search.finds(&found.detail)).take(MOST_RESOURCES).collect()
 }
 
-fn palette_entries(visit: &Visit, text: &str) -> Vec<Suggestion> {
-    let (actor, me) = (&visit.actor, visit.own_name());
+fn palette_entries(actor: &Heavy, text: &str) -> Vec<Suggestion> {
+    let me = own_name(actor);
     let entry = |title: &str, detail: &str, link: String| Suggestion { link: Some(link), ..option(title, detail) };
     let sections = navigation::offered(actor).map(|section| entry(section.title, "Page", section.path.into()));
     let own = [("My access keys", "/account/keys"), ("Password and sessions", "/account/security")]

@@ -63,7 +63,7 @@ test("the preview waits for a pause in typing, and drops an answer about an earl
 
 test("after a refusal the preview asks again only when told to", async ({ admin }) => {
   await admin.post("/new/policy", { name: "Mine", document: denying("fs:ReadConfig") });
-  await admin.post("/users/admin/policies/attach", { names: "Mine" });
+  await admin.post("/groups/Admins/policies/attach", { names: "Mine" });
   const { spoken } = await openEditor(admin, "Mine");
   await admin.press("JSON");
   await admin.field("Policy JSON").fill(denying("auth:*"));
@@ -71,7 +71,7 @@ test("after a refusal the preview asks again only when told to", async ({ admin 
   await admin.field("Policy JSON").fill(denying("fs:ReadObject"));
   await expect(spoken).toHaveText("An earlier draft would have been refused.");
   await admin.press("Check this draft");
-  await expect(spoken).toHaveText("1 person would gain access, and 1 person would lose access.");
+  await expect(spoken).toHaveText("2 people would gain access, and 2 people would lose access.");
 });
 
 test("islands come alive in each page that is swapped in, and let go of the one that leaves", async ({ admin }) => {

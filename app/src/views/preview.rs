@@ -32,7 +32,7 @@ const MOST_NAMES: usize = 500;
 /// Tries one operation of the visitor's without keeping it, and gives its [`Impact`].
 macro_rules! preview {
     ($visit:expr, $($operation:tt)+) => {{
-        let trial = $visit.actor.rehearse();
+        let trial = $visit.actor.preview();
         match trial.$($operation)+.await {
             Ok(_) => trial.impact().await,
             Err(error) => Err(error),

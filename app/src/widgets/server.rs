@@ -29,7 +29,7 @@ pub async fn preview_policy(name: String, document: String) -> Result<LivePrevie
         visit.actor.check(&needs::update_policy(&name))?;
         let stored = visit.actor.policy(&name)?.policy;
         let input = PolicyInput::from_text(&stored.description, &document)?;
-        let trial = visit.actor.rehearse();
+        let trial = visit.actor.preview();
         match trial.update_policy(&name, &input, None).await {
             Ok(_) => Ok(LivePreview::Effects((&trial.impact().await?).into())),
             Err(refusal @ (Error::LockOut | Error::Escalation(_))) => {

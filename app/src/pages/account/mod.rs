@@ -53,7 +53,8 @@ fn account_page<V: IntoView + 'static>(visit: &Visit, tab: impl FnOnce() -> V + 
 }
 
 pub async fn access(visit: Visit) -> Reply {
-    let (user, access) = (visit.own_name().to_owned(), Arc::new(visit.actor.own_access()?));
+    let user = visit.own_name().to_owned();
+    let access = Arc::new(visit.actor.heavy(|heavy| heavy.own_access()).await?);
     let advice = "Ask an administrator to add you to a group.";
     account_page(&visit, move || {
         view! {

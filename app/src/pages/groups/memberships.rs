@@ -43,7 +43,7 @@ pub async fn add(
     match step {
         Step::Edit => add_form(visit, PathName(group)).await,
         Step::Review => {
-            let trial = visit.actor.rehearse();
+            let trial = visit.actor.preview();
             let new = trial.add_members_until(&group, &users, expires_at).await?;
             let (who, until) = (names_or_count(&new, "user", "users"), expiry::until(expires_at));
             let (change, impact) = (format!("{who} will be added to {group}{until}."), trial.impact().await?);
@@ -106,7 +106,7 @@ pub async fn join(
     match step {
         Step::Edit => join_form(visit, PathName(user)).await,
         Step::Review => {
-            let trial = visit.actor.rehearse();
+            let trial = visit.actor.preview();
             let new = trial.join_groups_until(&user, &groups, expires_at).await?;
             let (joined, until) = (names_or_count(&new, "group", "groups"), expiry::until(expires_at));
             let (change, impact) = (format!("{user} will be added to {joined}{until}."), trial.impact().await?);

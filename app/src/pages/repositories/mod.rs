@@ -4,7 +4,7 @@ use icondata_lu::{LuDatabase, LuUsers};
 use leptos::prelude::*;
 use serde::Deserialize;
 use weir_model::arn;
-use weir_service::{GroupSummary, RepositorySummary, needs};
+use weir_service::{GroupSummary, RepositorySummary, Result, needs};
 
 use crate::{
     navigation::{REPOSITORIES, WHO_CAN},
@@ -45,7 +45,8 @@ fn menu(visit: &Visit, repository: &RepositorySummary) -> Menu {
 }
 
 pub async fn list(visit: Visit) -> Reply {
-    let found = visit.actor.list_repositories(&visit.list_query())?;
+    let query = visit.list_query();
+    let found = visit.actor.heavy(move |heavy| heavy.list_repositories(&query)).await?;
     reply::page(move || {
         view! {
             <ResourcesHeading />
@@ -90,8 +91,12 @@ fn RepositoryHeading(repository: RepositorySummary) -> impl IntoView {
     }
 }
 
+async fn load(visit: &Visit, name: String) -> Result<RepositorySummary> {
+    visit.actor.heavy(move |heavy| heavy.repository(&name)).await
+}
+
 pub async fn show(visit: Visit, PathName(name): PathName) -> Reply {
-    let repository = visit.actor.repository(&name)?;
+    let repository = load(&visit, name).await?;
     let unscoped = visit.actor.list_unscoped_groups(&visit.list_query())?;
     reply::page(move || {
         let title = "Groups scoped to it";
@@ -123,7 +128,7 @@ pub async fn show(visit: Visit, PathName(name): PathName) -> Reply {
 
 pub async fn activity(visit: Visit, PathName(name): PathName) -> Reply {
     let activity = visit.actor.repository_activity(&name).await?;
-    let repository = visit.actor.repository(&name)?;
+    let repository = load(&visit, name).await?;
     reply::page(move || view! { <RepositoryHeading repository /><ActivityReport of=ActivityOf::Repository activity /> })
 }
 

@@ -41,7 +41,7 @@ fn may_grant_on(visit: &Visit, resource: &Resource) -> bool {
 }
 
 pub async fn list(visit: Visit, Query(query): Query<ResourceQuery>) -> Reply {
-    let summary = visit.actor.resource(&query.arn)?;
+    let summary = query.load(&visit).await?;
     let resource = summary.resource.clone();
     let filter = GrantFilter { resource: Some(resource.as_str().to_owned()), ..GrantFilter::default() };
     let found = visit.actor.list_grants(&filter, &visit.list_query())?;
@@ -148,7 +148,7 @@ pub async fn grant(
 }
 
 async fn review(visit: Visit, input: GrantInput) -> Reply {
-    let trial = visit.actor.rehearse();
+    let trial = visit.actor.preview();
     let grant = trial.put_grant(&input).await?;
     let impact = trial.impact().await?;
     let change =

@@ -41,6 +41,12 @@ pub struct ResourceQuery {
     arn: String,
 }
 
+impl ResourceQuery {
+    async fn load(self, visit: &Visit) -> Result<ResourceSummary> {
+        visit.actor.heavy(move |heavy| heavy.resource(&self.arn)).await
+    }
+}
+
 pub async fn first(visit: Visit) -> Reply {
     match visit.actor.systems_on().first() {
         Some(system) => reply::redirect(paths::resources(system)),
@@ -81,8 +87,8 @@ fn menu(visit: &Visit, ResourceSummary { resource, known, .. }: &ResourceSummary
 }
 
 pub async fn tree(visit: Visit, PathName(name): PathName) -> Reply {
-    let found = visit.actor.list_resources(&name, &visit.list_query())?;
-    let system = resources::system_named(&name)?;
+    let (system, query) = (resources::system_named(&name)?, visit.list_query());
+    let found = visit.actor.heavy(move |heavy| heavy.list_resources(&name, &query)).await?;
     reply::page(move || {
         let add = add_link(&visit, system, Resource::root_of(system).as_ref());
         view! {
@@ -185,7 +191,7 @@ pub async fn add(
 pub async fn forget_form(visit: Visit, Query(query): Query<ResourceQuery>) -> Reply {
     let parent = Resource::parse(&query.arn).ok().and_then(|resource| resource.parent());
     visit.actor.check(&needs::keep_resources_below(parent.as_ref()))?;
-    let resource = visit.actor.resource(&query.arn)?.resource;
+    let resource = query.load(&visit).await?.resource;
     let (title, back) = (format!("Forget {}", resource.kind.noun), paths::resources(resource.system));
     reply::page(move || {
         view! {

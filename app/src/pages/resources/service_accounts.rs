@@ -27,7 +27,7 @@ fn may_create(visit: &Visit, organization: Option<&Resource>) -> bool {
 
 pub async fn list(visit: Visit, Query(query): Query<ResourceQuery>) -> Reply {
     let accounts = visit.actor.list_service_accounts(&query.arn, &visit.list_query())?;
-    let summary = visit.actor.resource(&query.arn)?;
+    let summary = query.load(&visit).await?;
     let create =
         may_create(&visit, Some(&summary.resource)).then(|| paths::resource(&summary.resource, "/accounts/new"));
     reply::page(move || {
@@ -51,7 +51,7 @@ pub async fn create_form(visit: Visit, Query(query): Query<ResourceQuery>) -> Re
     if !may_create(&visit, organization.as_ref()) {
         visit.actor.check(&needs::create_service_account("", organization.as_ref()))?;
     }
-    let organization = visit.actor.resource(&query.arn)?.resource;
+    let organization = query.load(&visit).await?.resource;
     reply::page(move || {
         view! {
             <ModalForm title="New API key" back=paths::resource(&organization, "/accounts") submit="Create API key">

@@ -165,7 +165,8 @@ fn next_step(visit: &Visit, UserSummary { user, keys, has_password, .. }: &UserS
 
 pub async fn access(visit: Visit, PathName(user): PathName) -> Reply {
     let summary = visit.actor.user_summary(&user).await?;
-    let access = Arc::new(visit.actor.access_of(&user)?);
+    let name = user.clone();
+    let access = Arc::new(visit.actor.heavy(move |heavy| heavy.access_of(&name)).await?);
     let advice = "Add this user to a group, or attach a policy.";
     reply::page(move || {
         view! {
@@ -227,5 +228,5 @@ pub async fn audit(visit: Visit, PathName(user): PathName, Query(filters): Query
 }
 
 pub async fn export(visit: Visit, PathName(user): PathName) -> Reply {
-    reply::csv("weir-access.csv", visit.actor.reach_csv(&user)?)
+    reply::csv("weir-access.csv", visit.actor.heavy(move |heavy| heavy.reach_csv(&user)).await?)
 }

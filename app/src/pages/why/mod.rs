@@ -12,7 +12,7 @@ use weir_model::{
     condition::{BRANCH, OPERATION, SOURCE_IP},
     operation::{self, Call, Enforcer, Operation},
 };
-use weir_service::{Error, Result, Why};
+use weir_service::{Error, Heavy, Result, Why};
 
 use self::answer::{Answer, AnswerView};
 use crate::{
@@ -66,8 +66,7 @@ pub async fn for_action(visit: Visit, Query(question): Query<Question>) -> Reply
     let answer = if action.is_empty() && resource.is_empty() {
         Answer::NotYet("Choose an action and a resource to see whether it is allowed, and which statement decides it.")
     } else {
-        let request = Request { action: &action, resource: &resource, context: &question.context(&branch) };
-        let why = why::or_mistake(visit.actor.explain(&question.subject(&visit), &request))?;
+        let why = why::or_mistake(explain_action(&visit, question.clone()).await)?;
         why.map_or_else(Answer::Mistake, |why| Answer::ForAction(Box::new(why)))
     };
     reply::page(move || {
@@ -90,6 +89,14 @@ pub async fn for_action(visit: Visit, Query(question): Query<Question>) -> Reply
             </WhyPage>
         }
     })
+}
+
+async fn explain_action(visit: &Visit, question: Question) -> Result<Why> {
+    let (user, context) = (question.subject(visit), question.context(&question.branch));
+    let Question { action, resource, .. } = question;
+    let explain =
+        move |heavy: &Heavy| heavy.explain(&user, &Request { action: &action, resource: &resource, context: &context });
+    visit.actor.heavy(explain).await
 }
 
 /// The field for one of an operation's parameters: apart from the form's own, one of which is `user` too.
