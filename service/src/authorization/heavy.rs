@@ -3,6 +3,7 @@
 use std::{ops::Deref, sync::Arc};
 
 use futures_util::{Stream, StreamExt, stream};
+use sea_orm::DbErr;
 use weir_model::{analysis::Budget, paging::ListQuery};
 
 use super::Actor;
@@ -77,6 +78,11 @@ impl Actor {
             Ok(piece.map(|piece| (piece, (actor, Some(state)))))
         });
         Ok(stream::iter(first.map(Ok)).chain(rest))
+    }
+
+    /// For a query that may read a whole table.
+    pub(crate) async fn long_query<T>(&self, query: impl Future<Output = Result<T, DbErr>>) -> Result<T> {
+        Box::pin(self.shared.heavy.run_query(self.caller_id(), async { Ok(query.await?) })).await
     }
 
     /// For an import or the like, of which one runs at a time.

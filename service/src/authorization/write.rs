@@ -1,8 +1,9 @@
 //! The door for changing the data: an update of the store, by a caller who passed the check.
 
-use std::ops::Deref;
+use std::{ops::Deref, sync::Arc};
 
 use sea_orm::EntityTrait;
+use tokio::task::spawn_blocking;
 use weir_model::{Name, directory::Change};
 
 use super::{
@@ -47,7 +48,7 @@ impl Actor {
         self.attempt(&needs, None, change).await
     }
 
-    /// As [`Self::write`], with the rows saved together at the commit, and not at all in a preview.
+    /// As [`Self::write`], with the rows saved together at the commit. Its preview takes no lock.
     pub(crate) async fn write_in_bulk<'a, T, Change: Future<Output = Result<T>>>(
         &'a self,
         needs: Needs,
@@ -90,6 +91,9 @@ impl Actor {
         };
         if let Some(progress) = bulk {
             update.save_in_bulk(progress.clone());
+        } else if self.preview.is_some() {
+            // It never commits, so no row is saved.
+            update.save_in_bulk(Arc::new(|_, _| {}));
         }
         let mut write = Write::of(update, Some(self));
         match self.authority(&write, needs) {
@@ -198,7 +202,15 @@ impl<'a> Write<'a> {
 
     /// Those whose holder has left their organization.
     async fn revoke_stranded_grants(&mut self, entry: &mut Entry) -> Result<()> {
-        for change in self.directory.stranded_grants(&self.before().directory, self.changes()) {
+        let may_reach_many =
+            |change: &Change| matches!(change, Change::RemoveGroup(_) | Change::RemoveRole(_) | Change::RemoveGrant(_));
+        let stranded = if self.changes().iter().any(may_reach_many) {
+            let Draft { before, after, changes } = Draft::of(&self.update);
+            spawn_blocking(move || after.stranded_grants(&before, &changes)).await.map_err(Error::internal)?
+        } else {
+            self.directory.stranded_grants(&self.before().directory, self.changes())
+        };
+        for change in stranded {
             if let Change::RemoveGrant(id) = &change {
                 entry.also_revoked.extend(self.directory.grants().get(id).cloned());
             }

@@ -59,6 +59,14 @@ impl HeavyPool {
         run_in_turns(self.quotas.share_of(caller), job).await
     }
 
+    /// For a query that may read a whole table. The database cannot pause it, so few run at once, one for each caller.
+    pub async fn run_query<T>(&self, caller: CallerId, query: impl Future<Output = Result<T>>) -> Result<T> {
+        let share = self.quotas.share_of(caller);
+        let _place = share.place_in_the_queue()?;
+        let _turn = unless_the_caller_leaves(share.long_query()).await?;
+        query.await
+    }
+
     pub async fn run_in_bulk<T: Send + 'static>(
         &self,
         caller: CallerId,

@@ -15,6 +15,8 @@ const JOBS_IN_ALL: usize = 4096;
 /// Jobs that have begun, and so hold a thread and their memory, beyond those that have a turn.
 const PAUSED_JOBS_OF_A_CALLER: usize = 3;
 const PAUSED_JOBS_IN_ALL: usize = 63;
+/// The other connections stay free for writes and sessions.
+const LONG_QUERIES_IN_ALL: usize = 2;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum CallerId {
@@ -30,13 +32,14 @@ struct Quota {
     threads: Arc<Semaphore>,
     turns: Arc<Semaphore>,
     bulk_turns: Arc<Semaphore>,
+    long_queries: Arc<Semaphore>,
 }
 
 impl Quota {
-    fn new(jobs: usize, paused_jobs: usize, turns: usize) -> Arc<Self> {
-        let [jobs, threads, turns, bulk_turns] =
-            [jobs, turns + paused_jobs, turns, 1].map(|permits| Arc::new(Semaphore::new(permits)));
-        Arc::new(Self { jobs, threads, turns, bulk_turns })
+    fn new(jobs: usize, paused_jobs: usize, turns: usize, long_queries: usize) -> Arc<Self> {
+        let [jobs, threads, turns, bulk_turns, long_queries] =
+            [jobs, turns + paused_jobs, turns, 1, long_queries].map(|permits| Arc::new(Semaphore::new(permits)));
+        Arc::new(Self { jobs, threads, turns, bulk_turns, long_queries })
     }
 }
 
@@ -51,13 +54,17 @@ impl Quotas {
     pub fn new() -> Self {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let turns = (cores - 1).max(1);
-        Self { turns, in_all: Quota::new(JOBS_IN_ALL, PAUSED_JOBS_IN_ALL, turns), by_caller: Mutex::default() }
+        Self {
+            turns,
+            in_all: Quota::new(JOBS_IN_ALL, PAUSED_JOBS_IN_ALL, turns, LONG_QUERIES_IN_ALL),
+            by_caller: Mutex::default(),
+        }
     }
 
     pub fn share_of(&self, caller: CallerId) -> Share {
         let mut by_caller = self.by_caller.lock().unwrap_or_else(PoisonError::into_inner);
         let own = by_caller.get(&caller).and_then(Weak::upgrade).unwrap_or_else(|| {
-            let own = Quota::new(JOBS_OF_A_CALLER, PAUSED_JOBS_OF_A_CALLER, self.turns.div_ceil(2));
+            let own = Quota::new(JOBS_OF_A_CALLER, PAUSED_JOBS_OF_A_CALLER, self.turns.div_ceil(2), 1);
             by_caller.retain(|_, quota| quota.strong_count() > 0);
             by_caller.insert(caller, Arc::downgrade(&own));
             own
@@ -96,6 +103,10 @@ impl Share {
     /// One at a time, since each such job takes much memory.
     pub async fn bulk_turn(&self) -> Result<Permit> {
         self.wait_for(|quota| &quota.bulk_turns).await
+    }
+
+    pub async fn long_query(&self) -> Result<Permit> {
+        self.wait_for(|quota| &quota.long_queries).await
     }
 
     async fn wait_for(&self, pick: fn(&Quota) -> &Arc<Semaphore>) -> Result<Permit> {

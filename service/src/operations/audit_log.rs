@@ -93,7 +93,9 @@ impl Actor {
             .filter(query.condition(view.database().get_database_backend(), self)?)
             .order_by_desc(Column::Id)
             .limit(amount as u64 + 1);
-        let mut entries: Vec<AuditEntry> = rows.all(view.database()).await?.into_iter().map(Into::into).collect();
+        let rows = self.long_query(rows.all(view.database())).await?;
+        // One entry can hold a whole policy, or all the members of a group.
+        let mut entries = self.heavy(|_| Ok(Vec::from_iter(rows.into_iter().map(AuditEntry::from)))).await?;
         let has_more = entries.len() > amount;
         entries.truncate(amount);
         Ok(AuditPage { next: entries.last().filter(|_| has_more).map(|last| last.id), entries })
@@ -110,7 +112,7 @@ impl Actor {
             let Some(query) = query else { return Ok(None) };
             let AuditPage { entries, next } = actor.list_audit_entries(&query, 200).await?;
             let rest = next.map(|before| AuditQuery { before: Some(before), ..query });
-            Ok(Some((opening + &format.lines(entries)?, (actor, rest, String::new()))))
+            Ok(Some((opening + &actor.heavy(move |_| format.lines(entries)).await?, (actor, rest, String::new()))))
         };
         Ok(stream::try_unfold((self.clone(), Some(query), format.header()?), piece))
     }

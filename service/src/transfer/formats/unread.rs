@@ -67,16 +67,24 @@ pub struct UnreadFields(BTreeMap<String, Evidence>);
 
 impl UnreadFields {
     pub fn note(&mut self, fields: &BTreeMap<String, Value>) {
-        fields.iter().for_each(|(name, value)| self.note_value(name, value));
+        for (name, value) in fields {
+            self.note_value(name, value);
+        }
     }
 
     fn note_value(&mut self, name: &str, value: &Value) {
         match value {
             _ if titles::is_harmless(name) => {}
             Value::Null => {}
-            Value::Array(items) => items.iter().for_each(|item| self.note_value(name, item)),
+            Value::Array(items) => {
+                for item in items {
+                    self.note_value(name, item);
+                }
+            }
             Value::Object(fields) => {
-                fields.iter().for_each(|(key, value)| self.note_value(&format!("{name}.{key}"), value))
+                for (key, value) in fields {
+                    self.note_value(&format!("{name}.{key}"), value);
+                }
             }
             Value::String(text) => self.0.entry(name.to_owned()).or_default().note(text),
             other => self.0.entry(name.to_owned()).or_default().note(&other.to_string()),

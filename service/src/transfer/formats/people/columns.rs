@@ -83,7 +83,9 @@ fn read_in_company(titles: &[String], ranked: &mut [Option<(Meaning, usize)>]) {
     }
     if !ranked.iter().any(names_users) {
         let addresses = ranked.iter_mut().flatten().filter(|(meaning, _)| *meaning == Meaning::Email);
-        addresses.for_each(|(meaning, _)| *meaning = Meaning::User);
+        for (meaning, _) in addresses {
+            *meaning = Meaning::User;
+        }
     }
 }
 
