@@ -15,7 +15,7 @@ use super::{
     service_accounts::parse_organization,
     systems::{parse_resource, require_on},
 };
-use crate::{Actor, Error, Result, audit::Entry, authorization::may_see_grant, input, needs, random_token};
+use crate::{Actor, Error, Heavy, Result, audit::Entry, authorization::may_see_grant, input, needs, random_token};
 
 #[derive(Debug, Clone, Default)]
 pub struct GrantInput {
@@ -35,7 +35,7 @@ pub struct GrantFilter {
     pub role: Option<String>,
 }
 
-impl Actor {
+impl Heavy {
     /// Those that the caller holds or may see, the nearest to the resource first.
     pub fn list_grants(&self, filter: &GrantFilter, query: &ListQuery) -> Result<Page<Arc<Grant>>> {
         let view = self.read(needs::signed_in())?;
@@ -61,6 +61,13 @@ impl Actor {
             found.get(key).is_some_and(|grant| search.finds(&format!("{} {grant}", grant.holder)))
         });
         Ok(page.filter_map(|key| found.get(key).cloned()))
+    }
+}
+
+impl Actor {
+    /// [`Heavy::list_grants`], on the calling thread.
+    pub fn list_grants(&self, filter: &GrantFilter, query: &ListQuery) -> Result<Page<Arc<Grant>>> {
+        self.on_this_thread().list_grants(filter, query)
     }
 
     pub fn grant(&self, id: &str) -> Result<Arc<Grant>> {

@@ -13,7 +13,7 @@ use super::{
     systems::{parse_resource, require_on},
     users::add_principal,
 };
-use crate::{Actor, Error, Result, audit::Entry, needs};
+use crate::{Actor, Error, Heavy, Result, audit::Entry, needs};
 
 impl Actor {
     /// With an `organization`, its administrators may create and manage it too.
@@ -36,6 +36,13 @@ impl Actor {
         .await
     }
 
+    /// [`Heavy::list_service_accounts`], on the calling thread.
+    pub fn list_service_accounts(&self, organization: &str, query: &ListQuery) -> Result<Page<Arc<User>>> {
+        self.on_this_thread().list_service_accounts(organization, query)
+    }
+}
+
+impl Heavy {
     pub fn list_service_accounts(&self, organization: &str, query: &ListQuery) -> Result<Page<Arc<User>>> {
         let organization = parse_organization(organization)?;
         let view = self.read(needs::list_service_accounts(&organization))?;

@@ -67,7 +67,7 @@ fn menu(visit: &Visit, policy: &Policy) -> Menu {
 }
 
 pub async fn list(visit: Visit) -> Reply {
-    let found = visit.actor.list_policies(&visit.list_query())?;
+    let found = visit.actor.search(visit.list_query(), |actor, query| actor.list_policies(query)).await?;
     reply::page(move || {
         let rows = found.map(|summary| {
             let (policy, holders) = (&summary.policy, holders(&summary));
@@ -149,7 +149,9 @@ pub async fn json(visit: Visit, PathName(name): PathName) -> Reply {
 
 pub async fn groups(visit: Visit, PathName(name): PathName) -> Reply {
     let summary = visit.actor.policy(&name)?;
-    let found = visit.actor.list_groups_holding(&name, &visit.list_query())?;
+    let policy = name.clone();
+    let found =
+        visit.actor.search(visit.list_query(), move |actor, query| actor.list_groups_holding(&policy, query)).await?;
     reply::page(move || {
         let rows = found.map(|group| {
             groups::row(&visit, &group).menu(detach_menu(
@@ -169,7 +171,9 @@ pub async fn groups(visit: Visit, PathName(name): PathName) -> Reply {
 
 pub async fn users(visit: Visit, PathName(name): PathName) -> Reply {
     let summary = visit.actor.policy(&name)?;
-    let found = visit.actor.list_users_holding(&name, &visit.list_query())?;
+    let policy = name.clone();
+    let found =
+        visit.actor.search(visit.list_query(), move |actor, query| actor.list_users_holding(&policy, query)).await?;
     reply::page(move || {
         let rows = found.map(|user| {
             let menu = detach_menu(&visit, &user.name, &Holder::User(user.name.clone()), &name);

@@ -97,7 +97,8 @@ async fn load(visit: &Visit, name: String) -> Result<RepositorySummary> {
 
 pub async fn show(visit: Visit, PathName(name): PathName) -> Reply {
     let repository = load(&visit, name).await?;
-    let unscoped = visit.actor.list_unscoped_groups(&visit.list_query())?;
+    let paging = visit.list_query();
+    let unscoped = visit.actor.heavy(move |heavy| heavy.list_unscoped_groups(&paging)).await?;
     reply::page(move || {
         let title = "Groups scoped to it";
         let scoped = if repository.groups.is_empty() {

@@ -26,7 +26,8 @@ fn may_create(visit: &Visit, organization: Option<&Resource>) -> bool {
 }
 
 pub async fn list(visit: Visit, Query(query): Query<ResourceQuery>) -> Reply {
-    let accounts = visit.actor.list_service_accounts(&query.arn, &visit.list_query())?;
+    let (arn, paging) = (query.arn.clone(), visit.list_query());
+    let accounts = visit.actor.heavy(move |heavy| heavy.list_service_accounts(&arn, &paging)).await?;
     let summary = query.load(&visit).await?;
     let create =
         may_create(&visit, Some(&summary.resource)).then(|| paths::resource(&summary.resource, "/accounts/new"));

@@ -190,7 +190,8 @@ fn permission_table(RoleSummary { role, permissions, .. }: &RoleSummary) -> AnyV
 pub async fn grants(visit: Visit, names: PathNames) -> Reply {
     let summary = visit.actor.role(&role_id(&names))?;
     let filter = GrantFilter { role: Some(summary.role.id.to_string()), ..GrantFilter::default() };
-    let found = visit.actor.list_grants(&filter, &visit.list_query())?;
+    let paging = visit.list_query();
+    let found = visit.actor.heavy(move |heavy| heavy.list_grants(&filter, &paging)).await?;
     reply::page(move || {
         let rows = found.map(|grant| {
             let expires = time::relative_or_never(visit.actor.now(), grant.expires_at);

@@ -3,6 +3,7 @@
 mod columns;
 mod import;
 
+use axum::body::Body;
 use icondata_lu::LuArrowDownUp;
 use leptos::prelude::*;
 use weir_service::{Error, Report, Run, needs};
@@ -70,7 +71,7 @@ fn Card(title: &'static str, explanation: &'static str, children: Children) -> i
 }
 
 pub async fn export(visit: Visit) -> Reply {
-    reply::download("weir-export.json", "application/json", visit.actor.export().await?)
+    reply::download("weir-export.json", "application/json", Body::from_stream(visit.actor.export_in_pieces().await?))
 }
 
 pub async fn migrate_form(visit: Visit) -> Reply {
