@@ -3,53 +3,56 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use leptos::prelude::*;
+use weir_model::words;
+
+use super::markup::Markup;
 
 pub struct Menu {
     subject: String,
-    items: Vec<AnyView>,
+    items: Markup,
 }
 
 impl Menu {
     /// `subject` tells this menu from the others on its page.
     pub fn new(subject: &str) -> Self {
-        Self { subject: subject.to_owned(), items: Vec::new() }
+        Self { subject: subject.to_owned(), items: Markup::default() }
     }
 
-    fn add(mut self, is_offered: bool, item: impl IntoAny) -> Self {
-        self.items.extend(is_offered.then(|| item.into_any()));
+    pub fn copy(mut self, label: &str, value: &str) -> Self {
+        self.items.element("button", &[("type", "button"), ("class", "enhanced-only"), ("data-copy", value)], label);
         self
     }
 
-    pub fn copy(self, label: &'static str, value: &str) -> Self {
-        self.add(
-            true,
-            view! { <button type="button" class="enhanced-only" data-copy=value.to_owned()>{label}</button> },
-        )
+    pub fn link(mut self, is_offered: bool, label: impl AsRef<str>, to: String) -> Self {
+        if is_offered {
+            self.items.element("a", &[("href", &to)], label.as_ref());
+        }
+        self
     }
 
-    pub fn link(self, is_offered: bool, label: impl Into<String>, to: String) -> Self {
-        self.add(is_offered, view! { <a href=to>{label.into()}</a> })
+    pub fn post(mut self, is_offered: bool, label: &str, to: String) -> Self {
+        if is_offered {
+            self.items.open("form", &[("method", "post"), ("action", &to)]).element("button", &[], label).close("form");
+        }
+        self
     }
 
-    pub fn post(self, is_offered: bool, label: &'static str, to: String) -> Self {
-        self.add(is_offered, view! { <form method="post" action=to><button>{label}</button></form> })
-    }
-
-    pub fn danger(self, is_offered: bool, label: &'static str, to: String) -> Self {
+    pub fn danger(self, is_offered: bool, label: &str, to: String) -> Self {
         self.danger_unless(None, is_offered, label, to)
     }
 
     /// With an obstacle, the item stays in sight and says why it cannot be used.
-    pub fn danger_unless(self, obstacle: Option<&str>, is_offered: bool, label: &'static str, to: String) -> Self {
-        match obstacle.map(weir_model::words::sentence) {
-            Some(reason) => self.add(
-                is_offered,
-                view! {
-                    <button type="button" aria-disabled="true">{label}<span class="remark">{reason}</span></button>
-                },
-            ),
-            None => self.add(is_offered, view! { <a class="danger" href=to>{label}</a> }),
+    pub fn danger_unless(mut self, obstacle: Option<&str>, is_offered: bool, label: &str, to: String) -> Self {
+        if !is_offered {
+            return self;
         }
+        if let Some(obstacle) = obstacle {
+            self.items.open("button", &[("type", "button"), ("aria-disabled", "true")]).text(label);
+            self.items.element("span", &[("class", "remark")], &words::sentence(obstacle)).close("button");
+        } else {
+            self.items.element("a", &[("class", "danger"), ("href", &to)], label);
+        }
+        self
     }
 
     pub fn view(self) -> AnyView {
@@ -58,13 +61,13 @@ impl Menu {
         }
         let mut hasher = DefaultHasher::new();
         self.subject.hash(&mut hasher);
-        let id = format!("menu-{:x}", hasher.finish());
-        let label = format!("Actions for {}", self.subject);
+        let (id, label) = (format!("menu-{:x}", hasher.finish()), format!("Actions for {}", self.subject));
         // The stylesheet draws the dots, which every row would otherwise repeat.
-        view! {
-            <button type="button" class="icon-button dots" popovertarget=id.clone() aria-label=label></button>
-            <div id=id class="menu" popover="auto">{self.items}</div>
-        }
-        .into_any()
+        let button =
+            [("type", "button"), ("class", "icon-button dots"), ("popovertarget", &id), ("aria-label", &label)];
+        let mut menu = Markup::default();
+        menu.element("button", &button, "");
+        menu.open("div", &[("id", &id), ("class", "menu"), ("popover", "auto")]).append(&self.items).close("div");
+        menu.take_view()
     }
 }

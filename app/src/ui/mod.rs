@@ -7,6 +7,7 @@ pub mod error_page;
 pub mod field;
 pub mod form;
 pub mod layout;
+mod markup;
 pub mod menu;
 pub mod modal;
 pub mod notice;

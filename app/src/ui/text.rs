@@ -3,12 +3,14 @@
 use leptos::prelude::*;
 use weir_service::{Actor, needs};
 
+use super::markup::Markup;
+
 pub fn text(text: impl Into<String>) -> AnyView {
     text.into().into_any()
 }
 
-pub fn muted(text: impl Into<String>) -> AnyView {
-    view! { <span class="muted">{text.into()}</span> }.into_any()
+pub fn muted(text: impl AsRef<str>) -> AnyView {
+    Markup::default().element("span", &[("class", "muted")], text.as_ref()).take_view()
 }
 
 /// A dash stands in for nothing.
@@ -25,8 +27,8 @@ pub fn withheld() -> AnyView {
     view! { <span class="muted" title="You may not see this">"Hidden"</span> }.into_any()
 }
 
-pub fn link(label: impl Into<String>, to: impl Into<String>) -> AnyView {
-    view! { <a href=to.into()>{label.into()}</a> }.into_any()
+pub fn link(label: impl AsRef<str>, to: impl AsRef<str>) -> AnyView {
+    Markup::default().element("a", &[("href", to.as_ref())], label.as_ref()).take_view()
 }
 
 /// A link for a caller who can open it, and plain text for one who would be refused there.

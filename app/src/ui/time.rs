@@ -1,11 +1,11 @@
 //! Times in words. Exact ones are in UTC, and say so.
 
-use leptos::prelude::*;
+use leptos::prelude::AnyView;
 use time::{Date, OffsetDateTime, format_description::BorrowedFormatItem, macros::format_description};
 use weir_model::{Timestamp, words};
 use weir_service::{DAY, HOUR, MINUTE};
 
-use super::text::muted;
+use super::{markup::Markup, text::muted};
 
 const ISO_DATE: &[BorrowedFormatItem] = format_description!("[year]-[month]-[day]");
 
@@ -24,7 +24,7 @@ pub fn start_of(date: &str) -> Option<Timestamp> {
 
 fn element(at: Timestamp, text: String) -> AnyView {
     let machine = format(at, format_description!("[year]-[month]-[day]T[hour]:[minute]:[second]Z"));
-    view! { <time datetime=machine title=exactly(at)>{text}</time> }.into_any()
+    Markup::default().element("time", &[("datetime", &machine), ("title", &exactly(at))], &text).take_view()
 }
 
 pub fn date(at: Timestamp) -> AnyView {

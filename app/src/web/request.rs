@@ -12,7 +12,7 @@ use leptos::prelude::expect_context;
 use serde::Deserialize;
 use tower_sessions::Session;
 use weir_model::{paging::ListQuery, words};
-use weir_service::{Actor, Client, Error, Service};
+use weir_service::{Actor, Client, Error, Heavy, Service};
 
 use super::{Failure, Fields, GatewaySite, Site, Theme, paths};
 
@@ -118,6 +118,23 @@ pub struct Visit {
 impl Visit {
     pub fn own_name(&self) -> &str {
         self.actor.user().map_or("", |user| &user.name)
+    }
+
+    /// The page of a list that the address asks for. A search runs off the async threads.
+    pub async fn list<T: Send + 'static>(
+        &self,
+        list: impl FnOnce(&Actor, &ListQuery) -> Result<T, Error> + Send + 'static,
+    ) -> Result<T, Error> {
+        self.actor.search(self.list_query(), list).await
+    }
+
+    /// As [`Self::list`], for one that is heavy work even without a search.
+    pub async fn heavy_list<T: Send + 'static>(
+        &self,
+        list: impl FnOnce(&Heavy, &ListQuery) -> Result<T, Error> + Send + 'static,
+    ) -> Result<T, Error> {
+        let query = self.list_query();
+        self.actor.heavy(move |heavy| list(heavy, &query)).await
     }
 }
 

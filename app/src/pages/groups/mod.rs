@@ -47,7 +47,7 @@ fn menu(visit: &Visit, group: &GroupSummary) -> Menu {
 }
 
 pub async fn list(visit: Visit) -> Reply {
-    let found = visit.actor.search(visit.list_query(), |actor, query| actor.list_groups(query)).await?;
+    let found = visit.list(|actor, query| actor.list_groups(query)).await?;
     reply::page(move || {
         view! {
             <Heading icon=LuUsers title="Groups" subtitle=format!("Members hold their group's {}.", holdings(&visit)) />
@@ -97,9 +97,8 @@ fn GroupHeading(group: GroupSummary) -> impl IntoView {
 
 pub async fn members(visit: Visit, PathName(name): PathName) -> Reply {
     let group = visit.actor.group(&name)?;
-    let stored = group.name.clone();
-    let members =
-        visit.actor.search(visit.list_query(), move |actor, query| actor.list_members(&stored, query)).await?;
+    let listed = name.clone();
+    let members = visit.list(move |actor, query| actor.list_members(&listed, query)).await?;
     reply::page(move || {
         let add = paths::below(&paths::group(&name), &["members", "add"]);
         let may_add = visit.actor.may(&needs::add_members(&name));
@@ -125,15 +124,15 @@ pub async fn members(visit: Visit, PathName(name): PathName) -> Reply {
 pub async fn policies(visit: Visit, PathName(name): PathName) -> Reply {
     let group = visit.actor.group(&name)?;
     let holder = Holder::Group(group.name.clone());
-    let attached = visit.actor.list_attached(&holder, &visit.list_query())?;
+    let listed = holder.clone();
+    let attached = visit.list(move |actor, query| actor.list_attached(&listed, query)).await?;
     reply::page(move || view! { <GroupHeading group /><AttachedPolicies holder attached /> })
 }
 
 pub async fn grants(visit: Visit, PathName(name): PathName) -> Reply {
     let group = visit.actor.group(&name)?;
     let filter = GrantFilter { holder: Some(format!("group:{}", group.name)), ..GrantFilter::default() };
-    let paging = visit.list_query();
-    let found = visit.actor.heavy(move |heavy| heavy.list_grants(&filter, &paging)).await?;
+    let found = visit.heavy_list(move |heavy, query| heavy.list_grants(&filter, query)).await?;
     reply::page(move || {
         let rows = found.map(|grant| {
             let expires = time::relative_or_never(visit.actor.now(), grant.expires_at);

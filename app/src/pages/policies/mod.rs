@@ -67,7 +67,7 @@ fn menu(visit: &Visit, policy: &Policy) -> Menu {
 }
 
 pub async fn list(visit: Visit) -> Reply {
-    let found = visit.actor.search(visit.list_query(), |actor, query| actor.list_policies(query)).await?;
+    let found = visit.list(|actor, query| actor.list_policies(query)).await?;
     reply::page(move || {
         let rows = found.map(|summary| {
             let (policy, holders) = (&summary.policy, holders(&summary));
@@ -149,9 +149,8 @@ pub async fn json(visit: Visit, PathName(name): PathName) -> Reply {
 
 pub async fn groups(visit: Visit, PathName(name): PathName) -> Reply {
     let summary = visit.actor.policy(&name)?;
-    let policy = name.clone();
-    let found =
-        visit.actor.search(visit.list_query(), move |actor, query| actor.list_groups_holding(&policy, query)).await?;
+    let held = name.clone();
+    let found = visit.list(move |actor, query| actor.list_groups_holding(&held, query)).await?;
     reply::page(move || {
         let rows = found.map(|group| {
             groups::row(&visit, &group).menu(detach_menu(
@@ -171,9 +170,8 @@ pub async fn groups(visit: Visit, PathName(name): PathName) -> Reply {
 
 pub async fn users(visit: Visit, PathName(name): PathName) -> Reply {
     let summary = visit.actor.policy(&name)?;
-    let policy = name.clone();
-    let found =
-        visit.actor.search(visit.list_query(), move |actor, query| actor.list_users_holding(&policy, query)).await?;
+    let held = name.clone();
+    let found = visit.list(move |actor, query| actor.list_users_holding(&held, query)).await?;
     reply::page(move || {
         let rows = found.map(|user| {
             let menu = detach_menu(&visit, &user.name, &Holder::User(user.name.clone()), &name);

@@ -45,8 +45,7 @@ fn menu(visit: &Visit, repository: &RepositorySummary) -> Menu {
 }
 
 pub async fn list(visit: Visit) -> Reply {
-    let query = visit.list_query();
-    let found = visit.actor.heavy(move |heavy| heavy.list_repositories(&query)).await?;
+    let found = visit.heavy_list(|heavy, query| heavy.list_repositories(query)).await?;
     reply::page(move || {
         view! {
             <ResourcesHeading />
@@ -97,8 +96,7 @@ async fn load(visit: &Visit, name: String) -> Result<RepositorySummary> {
 
 pub async fn show(visit: Visit, PathName(name): PathName) -> Reply {
     let repository = load(&visit, name).await?;
-    let paging = visit.list_query();
-    let unscoped = visit.actor.heavy(move |heavy| heavy.list_unscoped_groups(&paging)).await?;
+    let unscoped = visit.heavy_list(|heavy, query| heavy.list_unscoped_groups(query)).await?;
     reply::page(move || {
         let title = "Groups scoped to it";
         let scoped = if repository.groups.is_empty() {

@@ -44,8 +44,7 @@ pub async fn list(visit: Visit, Query(query): Query<ResourceQuery>) -> Reply {
     let summary = query.load(&visit).await?;
     let resource = summary.resource.clone();
     let filter = GrantFilter { resource: Some(resource.as_str().to_owned()), ..GrantFilter::default() };
-    let paging = visit.list_query();
-    let found = visit.actor.heavy(move |heavy| heavy.list_grants(&filter, &paging)).await?;
+    let found = visit.heavy_list(move |heavy, query| heavy.list_grants(&filter, query)).await?;
     let remark = summary.grants.is_none().then_some("You see only the grants that you hold or manage.");
     reply::page(move || {
         let to = paths::resource(&resource, "/grant");

@@ -87,8 +87,8 @@ fn menu(visit: &Visit, ResourceSummary { resource, known, .. }: &ResourceSummary
 }
 
 pub async fn tree(visit: Visit, PathName(name): PathName) -> Reply {
-    let (system, query) = (resources::system_named(&name)?, visit.list_query());
-    let found = visit.actor.heavy(move |heavy| heavy.list_resources(&name, &query)).await?;
+    let system = resources::system_named(&name)?;
+    let found = visit.heavy_list(move |heavy, query| heavy.list_resources(&name, query)).await?;
     reply::page(move || {
         let add = add_link(&visit, system, Resource::root_of(system).as_ref());
         view! {

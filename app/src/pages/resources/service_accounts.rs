@@ -26,8 +26,8 @@ fn may_create(visit: &Visit, organization: Option<&Resource>) -> bool {
 }
 
 pub async fn list(visit: Visit, Query(query): Query<ResourceQuery>) -> Reply {
-    let (arn, paging) = (query.arn.clone(), visit.list_query());
-    let accounts = visit.actor.heavy(move |heavy| heavy.list_service_accounts(&arn, &paging)).await?;
+    let arn = query.arn.clone();
+    let accounts = visit.heavy_list(move |heavy, query| heavy.list_service_accounts(&arn, query)).await?;
     let summary = query.load(&visit).await?;
     let create =
         may_create(&visit, Some(&summary.resource)).then(|| paths::resource(&summary.resource, "/accounts/new"));

@@ -80,7 +80,7 @@ pub struct RolesQuery {
 pub async fn list(visit: Visit, PathName(system): PathName, Query(query): Query<RolesQuery>) -> Reply {
     let (actor, system) = (&visit.actor, resources::system_named(&system)?);
     let Some(permission) = query.permission else {
-        let roles = actor.list_roles(&system.name, &visit.list_query())?;
+        let roles = visit.list(move |actor, query| actor.list_roles(&system.name, query)).await?;
         return reply::page(move || view! { <RolesHeading system /><AllRoles system roles /> });
     };
     let roles = actor.roles_for_permission(&permission)?.iter().filter_map(|id| actor.role(id).ok()).collect();
@@ -190,8 +190,7 @@ fn permission_table(RoleSummary { role, permissions, .. }: &RoleSummary) -> AnyV
 pub async fn grants(visit: Visit, names: PathNames) -> Reply {
     let summary = visit.actor.role(&role_id(&names))?;
     let filter = GrantFilter { role: Some(summary.role.id.to_string()), ..GrantFilter::default() };
-    let paging = visit.list_query();
-    let found = visit.actor.heavy(move |heavy| heavy.list_grants(&filter, &paging)).await?;
+    let found = visit.heavy_list(move |heavy, query| heavy.list_grants(&filter, query)).await?;
     reply::page(move || {
         let rows = found.map(|grant| {
             let expires = time::relative_or_never(visit.actor.now(), grant.expires_at);

@@ -3,7 +3,7 @@
 pub mod forms;
 pub mod keys;
 
-use std::sync::Arc;
+use std::{collections::HashMap, sync::Arc};
 
 use icondata_lu::{LuUser, LuUsers};
 use leptos::prelude::*;
@@ -21,7 +21,7 @@ use crate::{
         menu::Menu,
         notice::{Badge, Notice, Tone},
         table::{Listing, Row},
-        text::{first_few, muted, number, text, text_or_dash, withheld},
+        text::{first_few, link, muted, number, text, text_or_dash, withheld},
         time,
     },
     views::{
@@ -39,6 +39,7 @@ use crate::{
 pub async fn list(visit: Visit) -> Reply {
     let found = visit.actor.list_user_summaries(&visit.list_query()).await?;
     reply::page(move || {
+        let mut readable_groups = HashMap::new();
         view! {
             <Heading icon=LuUser title="Users" subtitle="The people and programs that hold access." />
             <Listing
@@ -47,17 +48,21 @@ pub async fn list(visit: Visit) -> Reply {
                 columns=["User", "Groups", "Keys", "Last active", "Created"]
                 purpose="A user is a person or a program that holds access."
                 action=view! { <CreateButton section=&USERS /> }
-                rows=found.map(|summary| row(&visit, &summary))
+                rows=found.map(|summary| row(&visit, &summary, &mut readable_groups))
             />
         }
     })
 }
 
-fn row(visit: &Visit, summary: &UserSummary) -> Row {
-    let group_links = |names: &Vec<Name>| first_few(names.iter().map(|name| groups::name_link(visit, name)));
+/// Rows share most of their groups, so `readable_groups` keeps the answer about each.
+fn row(visit: &Visit, summary: &UserSummary, readable_groups: &mut HashMap<Name, bool>) -> Row {
+    let group_link = |name: &Name| {
+        let may_read = readable_groups.entry(name.clone()).or_insert_with(|| visit.actor.may(&needs::read_group(name)));
+        if *may_read { link(name.as_str(), paths::group(name)) } else { text(name.as_str()) }
+    };
     Row::new([
         users::name_cell(visit, &summary.user),
-        summary.groups.as_ref().map_or_else(withheld, group_links),
+        summary.groups.as_ref().map_or_else(withheld, |names| first_few(names.iter().map(group_link))),
         number(summary.keys),
         time::relative_or_never(visit.actor.now(), summary.last_active_at),
         time::date(summary.user.created_at),
@@ -179,7 +184,8 @@ pub async fn access(visit: Visit, PathName(user): PathName) -> Reply {
 
 pub async fn groups(visit: Visit, PathName(user): PathName) -> Reply {
     let summary = visit.actor.user_summary(&user).await?;
-    let found = visit.actor.list_groups_of(&user, &visit.list_query())?;
+    let name = user.clone();
+    let found = visit.list(move |actor, query| actor.list_groups_of(&name, query)).await?;
     reply::page(move || {
         let add = paths::below(&paths::user(&user), &["groups", "add"]);
         let may_add = visit.actor.may_ever("auth:AddGroupMember");
@@ -205,7 +211,8 @@ pub async fn groups(visit: Visit, PathName(user): PathName) -> Reply {
 pub async fn policies(visit: Visit, PathName(user): PathName) -> Reply {
     let summary = visit.actor.user_summary(&user).await?;
     let holder = Holder::User(summary.user.name.clone());
-    let attached = visit.actor.list_attached(&holder, &visit.list_query())?;
+    let listed = holder.clone();
+    let attached = visit.list(move |actor, query| actor.list_attached(&listed, query)).await?;
     reply::page(move || view! { <UserHeading summary /><AttachedPolicies holder attached /> })
 }
 
