@@ -1,6 +1,6 @@
 //! The simplified model: a group holds one level, on all repositories or on chosen ones.
 
-use std::{collections::BTreeSet, fmt, str::FromStr};
+use std::{collections::BTreeSet, fmt, str::FromStr, sync::Arc};
 
 use serde::{Serialize, Serializer, ser::SerializeStruct};
 
@@ -127,11 +127,12 @@ pub enum AclError {
     Expansion(#[from] PolicyError),
 }
 
+/// Cheap to clone, however long its scope.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Acl {
     level: Level,
-    scope: Scope,
-    statements: Vec<Statement>,
+    scope: Arc<Scope>,
+    statements: Arc<[Statement]>,
 }
 
 impl Acl {
@@ -153,7 +154,7 @@ impl Acl {
             condition: Default::default(),
         });
         let drafts: Vec<_> = scoped.into_iter().chain(role.global.iter().cloned()).collect();
-        Ok(Self { level, scope, statements: policy::compile(&drafts)? })
+        Ok(Self { level, scope: scope.into(), statements: policy::compile(&drafts)?.into() })
     }
 
     pub fn level(&self) -> Level {
@@ -180,7 +181,7 @@ impl Serialize for Acl {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut fields = serializer.serialize_struct("Acl", 3)?;
         fields.serialize_field("permission", &self.level)?;
-        fields.serialize_field("all_repositories", &(self.scope == Scope::All))?;
+        fields.serialize_field("all_repositories", &(*self.scope == Scope::All))?;
         fields.serialize_field("repositories", &self.scope.named().collect::<Vec<_>>())?;
         fields.end()
     }

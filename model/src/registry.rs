@@ -75,6 +75,14 @@ impl<T> Registry<T> {
     }
 }
 
+impl<T> Sorted for Registry<T> {
+    type Key = Name;
+
+    fn between<'a>(&'a self, range: Range) -> impl DoubleEndedIterator<Item = &'a Name> {
+        self.entries.range::<_, str>(range).map(|(name, _)| name)
+    }
+}
+
 struct Kept<'a, V, Keep> {
     entries: &'a OrdMap<Name, V>,
     keep: Keep,

@@ -1,9 +1,9 @@
-//! Reasoning about whole sets of resources, such as "every object in sales", instead of single requests.
+//! How one pattern relates to a set of resources, such as "every object in sales". The linter words its advice by it.
 
 use crate::{
     Pattern,
     arn::{Arn, ResourcePattern},
-    catalog::{Action, Catalog, Kind, Part},
+    catalog::{Kind, Part},
 };
 
 /// All the resources of one kind, perhaps with some of the kind's placeholders narrowed.
@@ -36,38 +36,17 @@ impl ResourceSet {
 
     /// The resources of `kind` whose placeholder `name` fits `value`, which may hold wildcards.
     pub fn narrowed(kind: &Kind, name: &str, value: &str) -> Self {
-        Self::fitting(kind, &[(name, value)])
-    }
-
-    /// Each action of `system` that is checked at or below the resources of `kind` that fit `values`, with those there.
-    pub(crate) fn within(
-        system: &'static Catalog,
-        kind: &'static Kind,
-        values: &[(&str, &str)],
-    ) -> Vec<(&'static Action, Self)> {
-        system.actions_within(kind).map(|(action, inner)| (action, Self::fitting(inner, values))).collect()
-    }
-
-    fn fitting(kind: &Kind, values: &[(&str, &str)]) -> Self {
         let Ok(arn) = Arn::parse(&kind.template) else { return Self { service: None, path: Vec::new() } };
         let wild =
             |character| if matches!(character, '*' | '?') { Token::Segment } else { Token::Character(character) };
         let tokens = kind.parts().flat_map(|part| match part {
             Part::Text(text) => text.chars().map(Token::Character).collect(),
-            Part::Segment(placeholder) => match values.iter().find(|(name, _)| *name == placeholder) {
-                Some((_, value)) => value.chars().map(wild).collect(),
-                None => vec![Token::Segment],
-            },
+            Part::Segment(placeholder) if placeholder == name => value.chars().map(wild).collect(),
+            Part::Segment(_) => vec![Token::Segment],
             Part::Rest(_) => vec![Token::Rest],
         });
         let before_path = kind.template.len() - arn.path.len();
         Self { service: Some(arn.service.to_owned()), path: tokens.skip(before_path).collect() }
-    }
-
-    /// One resource, or `*` for `None`.
-    pub(crate) fn only(resource: Option<&Arn>) -> Self {
-        let path = resource.iter().flat_map(|arn| arn.path.chars()).map(Token::Character).collect();
-        Self { service: resource.map(|arn| arn.service.to_owned()), path }
     }
 
     /// Whether `pattern` matches at least one of these resources, with `${user}` read as `user`.

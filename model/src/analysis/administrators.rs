@@ -1,6 +1,7 @@
 //! Who may perform every `auth:` action.
 
-use crate::{Directory, Holding, Name, reach};
+use super::reach;
+use crate::{Directory, Holding, Name};
 
 impl Directory {
     /// Whether `user` is an administrator now, and still is when their temporary memberships have ended.

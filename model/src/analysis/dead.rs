@@ -1,16 +1,18 @@
 //! Statements that can never decide a request from lakeFS. The editor's warnings are about parts of a statement.
 
-use std::collections::BTreeSet;
-
 use serde::Serialize;
 
 use super::{
     Budget,
     compare::for_any_of,
-    engine::{Question, telling_names},
-    who_can::ANY_USER,
+    engine::{Glob, Question, Stem, find, telling_names},
+    rules::Rules,
 };
-use crate::{Effect, Statement, catalog, policy::StatementDraft, resource_set::ResourceSet};
+use crate::{
+    Effect, Name, Statement,
+    catalog::{self, Action},
+    policy::StatementDraft,
+};
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 pub struct DeadStatement {
@@ -30,7 +32,9 @@ pub fn dead_statements(policy: &[Statement], budget: &mut Budget) -> Vec<DeadSta
 }
 
 fn why_dead(statement: &Statement, denies: &[&Statement], budget: &mut Budget) -> Option<String> {
-    if !has_known_request(statement, |_| true) {
+    let actions = Vec::from_iter(catalog::all().actions.iter().filter(|action| statement.names_action(&action.name)));
+    budget.spend(catalog::all().actions.len() * statement.actions().len() / 4).ok()?;
+    if !has_known_request(statement, &actions, budget) {
         return Some("no known action that it names is checked on its resources".to_owned());
     }
     let supplied = &catalog::lakefs().condition_keys;
@@ -47,7 +51,7 @@ fn why_dead(statement: &Statement, denies: &[&Statement], budget: &mut Budget) -
     }
     let is_overridden = statement.effect() == Effect::Allow
         && !denies.is_empty()
-        && !has_known_request(statement, |action| !denies.iter().any(|deny| deny.names_action(action)))
+        && !allows_someone_something(statement, denies, &actions, budget)
         && allows_nothing_known(&[&[statement], denies].concat(), budget);
     is_overridden.then(|| "this policy denies all that it allows".to_owned())
 }
@@ -58,13 +62,25 @@ fn allows_nothing_known(statements: &[&Statement], budget: &mut Budget) -> bool 
         .is_ok_and(|allowed| allowed.iter().all(|access| access.beyond_catalog))
 }
 
-/// Whether `statement` matches a request that lakeFS makes, for one of the `wanted` actions.
-fn has_known_request(statement: &Statement, wanted: impl Fn(&str) -> bool) -> bool {
-    let catalog = catalog::all();
-    let named = catalog.actions.iter().filter(|action| statement.names_action(&action.name) && wanted(&action.name));
-    let mut seen = BTreeSet::new();
-    let kinds = named.flat_map(|action| catalog.kinds_of(action)).filter(|kind| seen.insert(&kind.name));
-    kinds
-        .map(ResourceSet::of)
-        .any(|set| statement.resources().iter().any(|pattern| set.is_touched_by(pattern, ANY_USER)))
+/// Far quicker than asking about users of every name, and mostly enough.
+fn allows_someone_something(
+    allow: &Statement,
+    denies: &[&Statement],
+    actions: &[&Action],
+    budget: &mut Budget,
+) -> bool {
+    let Ok(someone) = Name::new("someone") else { return false };
+    let rules = Rules::new(&someone, denies.iter().copied().chain([allow]), budget);
+    actions.iter().any(|action| rules.allow_anywhere(action, budget))
+}
+
+/// Whether `statement` may match a request that a system makes, for one of `actions`.
+fn has_known_request(statement: &Statement, actions: &[&Action], budget: &mut Budget) -> bool {
+    let mut kinds = Glob::of_kinds().iter().filter(|(kind, _)| actions.iter().any(|action| action.is_checked_on(kind)));
+    kinds.any(|(_, kind)| {
+        statement.resources().iter().any(|resource| {
+            let by_walking = || find(&[kind, &Glob::of_anyones_resource(resource)], &[], budget) != Ok(None);
+            Stem::of(resource, None).meets(kind).unwrap_or_else(by_walking)
+        })
+    })
 }

@@ -1,6 +1,6 @@
 //! Gathers what the engine finds into a few plain phrases.
 
-use std::{collections::BTreeMap, fmt, ptr};
+use std::{collections::BTreeMap, fmt};
 
 use serde::Serialize;
 
@@ -31,6 +31,13 @@ pub struct Difference {
     /// Only a deny differs, which matters to holders whom another policy allows this.
     pub needs_other_allow: bool,
     pub example: Example,
+}
+
+impl Difference {
+    /// All but its example.
+    pub(super) fn meaning(&self) -> (&str, &[String], &[String]) {
+        (&self.words, &self.actions, &self.places)
+    }
 }
 
 /// A request that the evaluator answers differently on the two sides.
@@ -118,10 +125,14 @@ pub(super) fn describe(findings: &[Finding]) -> Vec<Difference> {
         }
         for (manner, items) in alike {
             let deeds: Vec<Deed> = items.iter().map(|item| item.deed).collect();
-            phrases.entry((manner, place.preposition(), deeds)).or_insert((items, Vec::new())).1.push(place);
+            let twins = items.first().into_iter().flat_map(|item| item.finding.twins.iter());
+            let twins = Vec::from_iter(twins.map(|twin| place.of_twin(twin)));
+            let (_, places) = phrases.entry((manner, place.preposition(), deeds)).or_insert((items, Vec::new()));
+            places.push(place.clone());
+            places.extend(twins);
         }
     }
-    phrases.values().filter_map(|(items, places)| phrase(items, places)).collect()
+    phrases.into_values().filter_map(|(items, places)| phrase(&items, places)).collect()
 }
 
 fn items<'a>(finding: &'a Finding) -> Vec<Item<'a>> {
@@ -131,15 +142,19 @@ fn items<'a>(finding: &'a Finding) -> Vec<Item<'a>> {
     };
     match &finding.subject {
         Subject::Known { actions, kind } => {
-            let is_usual = |action| catalog::all().kinds_of(action).next().is_some_and(|usual| ptr::eq(usual, *kind));
-            actions.iter().map(|action| item(Deed::Known(&action.name), &action.name, !is_usual(action))).collect()
+            let of_action = |action: &&'a Action| {
+                item(Deed::Known(&action.name), &action.name, !action.is_usually_checked_on(kind))
+            };
+            actions.iter().map(of_action).collect()
         }
         Subject::Foreign { pattern, action } => vec![item(Deed::Foreign(pattern), action, false)],
         Subject::Unusual { action } => vec![item(Deed::Unusual(action), action, false)],
     }
 }
 
-fn phrase(items: &[Item], places: &[&Place]) -> Option<Difference> {
+fn phrase(items: &[Item], mut places: Vec<Place>) -> Option<Difference> {
+    places.sort();
+    places.dedup();
     let Item { deed, limits, action, finding } = items.iter().min_by_key(|item| !is_about_data(item.finding))?;
     let actions: Vec<String> = items.iter().map(|item| item.deed.name().to_owned()).collect();
     let place = places.first()?;
@@ -150,7 +165,7 @@ fn phrase(items: &[Item], places: &[&Place]) -> Option<Difference> {
         Deed::Foreign(_) => format!("use {}", short_list(&actions)),
         Deed::Unusual(_) => format!("make requests that no catalog describes, such as {action}"),
     };
-    let places: Vec<String> = places.iter().map(|place| place.words()).collect();
+    let places: Vec<String> = places.iter().map(Place::words).collect();
     let in_part = if limits.partial { " (in part)" } else { "" };
     let conditions: String = limits.conditions.iter().map(|clause| format!(", {clause}")).collect();
     Some(Difference {

@@ -6,12 +6,16 @@ use serde::Serialize;
 
 use super::{
     Budget, CannotTell, Difference,
-    cohorts::{Holdings, Person, analyse, grouped},
+    cohorts::{Cohort, List, People, analyse},
+    grouped::grouped,
 };
 use crate::{
     Directory, Name,
-    directory::{Change, affected},
+    directory::{Change, affected, denials_of_systems},
 };
+
+/// What looking up someone's holdings costs.
+const STEPS_PER_PERSON: usize = 8;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
@@ -58,52 +62,76 @@ pub fn impact(
     visible: impl Fn(&Name) -> bool,
     budget: &mut Budget,
 ) -> Impact {
-    let (people, hidden): (Vec<&Name>, Vec<&Name>) =
-        affected(before, after, changes).into_iter().partition(|name| visible(name));
-    let mut undecided = Vec::new();
-    let mut shifts = |giving, baseline, verb| {
-        let person = |&name| Person {
-            name,
-            giving: Holdings::in_force(giving, name),
-            baseline: Holdings::in_force(baseline, name),
-        };
-        let mut found = Vec::new();
-        for cohort in analyse(people.iter().map(person), &[], budget) {
-            match cohort.answer {
-                Ok(differences) => found.extend(differences.into_iter().map(|one| (one, cohort.people.clone()))),
-                Err(reason) => undecided.push((reason, cohort.people)),
-            }
+    let (mut people, mut hidden) = (People::default(), 0);
+    let (mut before_lists, mut after_lists) = (InForce::new(before), InForce::new(after));
+    for name in affected(before, after, changes) {
+        if visible(name) {
+            let (giving, baseline) = (after_lists.of(name), before_lists.of(name));
+            // If the budget ends here, the analysis says so of everyone whose holdings change.
+            _ = budget.spend(STEPS_PER_PERSON + giving.len() + baseline.len());
+            people.add(name, giving, baseline);
+        } else {
+            hidden += 1;
         }
-        merge(found, verb)
-    };
-    let (gains, losses) = (shifts(after, before, "gain"), shifts(before, after, "lose"));
-    let undecided = grouped(undecided).into_iter().map(|(reason, people)| {
-        let people = in_order(people);
+    }
+    let gaining = analyse(&people, &[], budget);
+    let losing = analyse(&people.reversed(), &[], budget);
+    let failures = gaining.iter().chain(&losing).filter_map(|cohort| Some((*cohort.answer.as_ref().err()?, cohort)));
+    let undecided = grouped(failures).into_iter().map(|(reason, cohorts)| {
+        let people = in_order(&cohorts);
         Undecided { sentence: format!("Weir cannot tell what changes for {}: {reason}.", who(&people)), people, reason }
     });
-    Impact { gains, losses, undecided: undecided.collect(), hidden: hidden.len() }
+    Impact { gains: shifts(&gaining, "gain"), losses: shifts(&losing, "lose"), undecided: undecided.collect(), hidden }
 }
 
-fn merge(found: Vec<(Difference, Vec<&Name>)>, verb: &str) -> Vec<Shift> {
-    let meaning = |one: &Difference| (one.words.clone(), one.actions.clone(), one.places.clone());
-    let alike = grouped(found.into_iter().map(|entry| (meaning(&entry.0), entry)));
-    let shift = |(_, entries): (_, Vec<_>)| {
-        let (differences, people): (Vec<Difference>, Vec<_>) = entries.into_iter().unzip();
-        let (difference, people) = (differences.into_iter().next()?, in_order(people));
+/// What decides for each user now: nothing if they are unknown or disabled, and nothing in a system that is off.
+struct InForce<'a> {
+    directory: &'a Directory,
+    switched_off: Vec<List<'a>>,
+    lists: Vec<List<'a>>,
+}
+
+impl<'a> InForce<'a> {
+    fn new(directory: &'a Directory) -> Self {
+        let switched_off = denials_of_systems(|system| !directory.is_on(system)).map(List).collect();
+        Self { directory, switched_off, lists: Vec::new() }
+    }
+
+    fn of(&mut self, user: &str) -> &[List<'a>] {
+        self.lists.clear();
+        if self.directory.enabled_user(user).is_some() {
+            self.lists.extend(&self.switched_off);
+            self.directory.visit_holdings(user, |holding| self.lists.push(List(holding.statements)));
+        }
+        &self.lists
+    }
+}
+
+fn shifts(cohorts: &[Cohort], verb: &str) -> Vec<Shift> {
+    let mut found = Vec::new();
+    for cohort in cohorts {
+        found.extend(cohort.answer.iter().flatten().map(|difference| (difference.meaning(), (difference, cohort))));
+    }
+    let shift = |(_, entries): (_, Vec<(&Difference, &Cohort)>)| {
+        let (differences, cohorts): (Vec<&Difference>, Vec<&Cohort>) = entries.into_iter().unzip();
+        let (difference, people) = ((*differences.first()?).clone(), in_order(&cohorts));
         let ending = if people.len() == 1 { "s" } else { "" };
         let sentence = format!("{} {verb}{ending} the right to {}.", who(&people), difference.words);
         Some(Shift { sentence, people, difference })
     };
-    let mut shifts: Vec<Shift> = alike.into_iter().filter_map(shift).collect();
+    let mut shifts: Vec<Shift> = grouped(found).into_iter().filter_map(shift).collect();
     shifts.sort_by_key(|shift| Reverse(shift.people.len()));
     shifts
 }
 
-fn in_order(people: Vec<Vec<&Name>>) -> Vec<Name> {
-    let mut people: Vec<Name> = people.into_iter().flatten().cloned().collect();
-    people.sort();
-    people.dedup();
-    people
+fn in_order(cohorts: &[&Cohort]) -> Vec<Name> {
+    let mut people: Vec<&Name> = cohorts.iter().flat_map(|cohort| &cohort.people).copied().collect();
+    // One cohort is in order already.
+    if cohorts.len() > 1 {
+        people.sort();
+        people.dedup();
+    }
+    people.into_iter().cloned().collect()
 }
 
 fn who(people: &[Name]) -> String {

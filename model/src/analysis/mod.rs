@@ -7,6 +7,7 @@
 //! | Who gains and loses what by a change? | [`impact`] |
 //! | Does the caller hand out more than they hold? | [`check_change`], [`check_holders`], [`check_takeover`] |
 //! | Who can reach this? | [`Audience`], [`matrix_row`] |
+//! | What can this user reach? | [`Reach`](crate::reach::Reach) |
 //! | Which statements do nothing? | [`dead_statements`] |
 //!
 //! # What a comparison counts
@@ -19,6 +20,7 @@
 //! A request may leave out any condition key. A request with an unreadable address is malformed and is not counted.
 
 mod administrators;
+mod areas;
 mod budget;
 mod cohorts;
 mod compare;
@@ -26,11 +28,15 @@ mod dead;
 mod difference;
 mod engine;
 mod explain;
+mod grouped;
 mod guard;
 mod impact;
 mod near_miss;
 mod path;
 mod place;
+pub(crate) mod reach;
+mod rules;
+mod target;
 mod who_can;
 
 pub use budget::{Budget, CannotTell};
@@ -42,4 +48,5 @@ pub use guard::{Escalation, Refusal, check_change, check_holders, check_statemen
 pub use impact::{Impact, Shift, Undecided, impact};
 pub use near_miss::{Miss, NearMiss};
 pub use path::{Origin, Path, Route};
-pub use who_can::{Ability, Audience, Reacher, Target, matrix_row};
+pub use target::{Ability, Target, abilities_on_each, matrix_row, matrix_row_within};
+pub use who_can::{Audience, Reacher};

@@ -1,5 +1,6 @@
 //! Where a difference lies, in words.
 
+use super::engine::repository_in;
 use crate::{
     arn::{ResourcePattern, USER_VARIABLE},
     catalog::{Kind, REPOSITORY},
@@ -32,6 +33,14 @@ impl Place {
             }
             Some(name) => Self::Repository(name.to_owned()),
             None => Self::Resource(describe_resource(pattern.as_str())),
+        }
+    }
+
+    /// The like place in the repository that `twin` is about.
+    pub fn of_twin(&self, twin: &ResourcePattern) -> Self {
+        match (self, repository_in(twin.as_str())) {
+            (Self::Repository(_), Some(name)) => Self::Repository(name.to_owned()),
+            _ => Self::Resource(describe_resource(twin.as_str())),
         }
     }
 

@@ -110,6 +110,10 @@ impl ResourcePattern {
         }
     }
 
+    pub(crate) fn names_user(&self) -> bool {
+        self.arn.as_ref().is_some_and(|arn| arn.names_user)
+    }
+
     pub(crate) fn stays_within_names(&self) -> bool {
         self.arn.as_ref().is_some_and(|arn| arn.stays_within_names)
     }

@@ -230,6 +230,15 @@ impl Action {
         self.name.split_once(':').map_or("", |(_, name)| name)
     }
 
+    pub(crate) fn is_checked_on(&self, kind: &Kind) -> bool {
+        self.on.contains(&kind.name)
+    }
+
+    /// Whether `kind` is the first that it is checked on.
+    pub(crate) fn is_usually_checked_on(&self, kind: &Kind) -> bool {
+        self.on.first() == Some(&kind.name)
+    }
+
     /// "Read objects".
     pub fn words(&self) -> String {
         capitalize(&format!("{} {}", self.verb, self.subject))

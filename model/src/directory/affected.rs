@@ -10,9 +10,8 @@ use crate::{
 
 /// Everyone whose access `changes` can alter. The work follows their number and not the directory's size.
 pub fn affected<'a>(before: &'a Directory, after: &'a Directory, changes: &'a [Change]) -> BTreeSet<&'a Name> {
-    let (mut users, groups) = touched(before, after, changes);
-    users.extend(groups.into_iter().flat_map(|group| before.members_of(group)));
-    users
+    let (users, groups) = touched(before, after, changes);
+    users.into_iter().chain(groups.into_iter().flat_map(|group| before.members_of(group))).collect()
 }
 
 /// The users and the groups whose own holdings `changes` can alter.

@@ -5,7 +5,10 @@ use std::{collections::BTreeSet, sync::Arc};
 use imbl::{OrdMap, OrdSet};
 
 use super::{Change, Directory};
-use crate::{Name, Timestamp, roles::Grantee};
+use crate::{
+    Holding, Name, Source, Timestamp,
+    roles::{Grant, Grantee},
+};
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Link {
@@ -20,6 +23,17 @@ pub(super) struct Expiries {
 }
 
 impl Expiries {
+    pub fn is_empty(&self) -> bool {
+        self.by_link.is_empty()
+    }
+
+    pub fn remove_memberships_of(&mut self, wanted: &Name) {
+        let links = self.by_link.keys().filter(|link| matches!(link, Link::Member { group, .. } if group == wanted));
+        for link in Vec::from_iter(links.cloned()) {
+            self.set(link, None);
+        }
+    }
+
     pub fn set(&mut self, link: Link, expires_at: Option<Timestamp>) {
         if let Some(earlier) = self.by_link.remove(&link) {
             self.in_order.remove(&(earlier, link.clone()));
@@ -34,6 +48,25 @@ impl Expiries {
 impl Directory {
     pub fn membership_expiry(&self, group: &Name, user: &Name) -> Option<Timestamp> {
         self.expiries.by_link.get(&Link::Member { group: group.clone(), user: user.clone() }).copied()
+    }
+
+    /// When `user` will lose `holding` by [`Self::lapse`]. With no user, when a lasting member of its group will.
+    pub(crate) fn end_of(&self, holding: &Holding, user: Option<&Name>) -> Option<Timestamp> {
+        if self.expiries.is_empty() {
+            return None;
+        }
+        let of_membership = holding.group.zip(user).and_then(|(group, user)| self.membership_expiry(group, user));
+        let of_grant = if let Source::Grant(grant) = holding.source { self.end_of_grant(grant) } else { None };
+        earlier(of_membership, of_grant)
+    }
+
+    /// When it expires, or its holder leaves the organization that it is in.
+    pub(crate) fn end_of_grant(&self, grant: &Grant) -> Option<Timestamp> {
+        let organization = grant.scope.organization();
+        earlier(
+            grant.expires_at,
+            organization.and_then(|organization| self.end_of_membership(&grant.holder, &organization)),
+        )
     }
 
     pub fn next_expiry(&self) -> Option<Timestamp> {
@@ -67,4 +100,9 @@ impl Directory {
         };
         self.expiries.in_order.iter().filter(|(_, link)| concerns(link)).map(|(at, _)| *at).collect()
     }
+}
+
+/// `None` is never.
+pub(super) fn earlier(one: Option<Timestamp>, other: Option<Timestamp>) -> Option<Timestamp> {
+    one.into_iter().chain(other).min()
 }

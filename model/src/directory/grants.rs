@@ -1,6 +1,6 @@
 //! The grants of a directory, each with its statements, and found by holder, role or scope.
 
-use std::sync::Arc;
+use std::{ops::Bound, sync::Arc};
 
 use imbl::{OrdMap, OrdSet};
 
@@ -86,6 +86,20 @@ impl Grants {
     /// Those whose scope is exactly `scope`.
     pub fn on<'a>(&'a self, scope: &Resource) -> impl Iterator<Item = &'a Arc<Grant>> + use<'a> {
         self.by_scope.get(scope).into_iter().flat_map(|ids| self.each(ids))
+    }
+
+    /// Those that can give something on `scope` or below it.
+    pub(crate) fn above_and_below<'a>(&'a self, scope: &'a Resource) -> impl Iterator<Item = &'a Arc<Grant>> {
+        let above = scope.lineage().skip(1).flat_map(|outer| self.on(&outer));
+        // The top of Weaviate is `*`, which is not sure to sort before what is below it.
+        let start = scope.as_str().trim_end_matches('*');
+        let from = if start == scope.as_str() { Bound::Included(scope.clone()) } else { Bound::Unbounded };
+        let later = self
+            .by_scope
+            .range((from, Bound::Unbounded))
+            .skip_while(move |(other, _)| other.system.name != scope.system.name);
+        let below = later.take_while(move |(other, _)| other.is_within(scope));
+        above.chain(below.flat_map(|(_, ids)| self.each(ids)))
     }
 
     pub fn scopes(&self) -> impl Iterator<Item = &Resource> {

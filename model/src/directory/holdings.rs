@@ -36,10 +36,14 @@ impl Directory {
     /// Everything `user` holds, directly and through groups. A policy that arrives by two paths appears twice.
     pub fn holdings<'a>(&'a self, user: &str) -> impl Iterator<Item = Holding<'a>> + use<'a> {
         let mut held = Vec::new();
-        if let Some(paths) = self.paths.user(user) {
-            self.gather(user, paths, |holding, _| held.push(holding));
-        }
+        self.visit_holdings(user, |holding| held.push(holding));
         held.into_iter()
+    }
+
+    pub(crate) fn visit_holdings<'a>(&'a self, user: &str, mut visit: impl FnMut(Holding<'a>)) {
+        if let Some(paths) = self.paths.user(user) {
+            self.gather(user, paths, |holding, _| visit(holding));
+        }
     }
 
     /// Gives `keep` each holding, and the tags of its statements where those are at hand.
@@ -50,14 +54,9 @@ impl Directory {
         }
         let reaches = |grant: &&Arc<Grant>| self.reaches(grant, &paths.user);
         // Even an empty walk through a tree costs as much as the rest of a decision.
-        let (own, has_grants) = (self.user_policies.by_left.get(name), !self.grants.is_empty());
-        if !own.is_empty() {
-            for policy in own.iter().filter_map(|name| self.policies.get(name)) {
-                keep(
-                    Holding { group: None, source: Source::Policy(&policy.name), statements: &policy.statements },
-                    &[],
-                );
-            }
+        let has_grants = !self.grants.is_empty();
+        if !self.user_policies.by_left.sets.is_empty() {
+            self.paths.own_policies_of(name).for_each(|holding| keep(holding, &[]));
         }
         if has_grants {
             let grants = self.grants.to_user(name).chain(self.grants.to_everyone());
@@ -121,7 +120,12 @@ impl Directory {
 
     /// Everyone who holds a statement that names `action`. One may appear more than once.
     pub fn holders_of(&self, action: &'static str) -> impl Iterator<Item = &Name> {
-        let could_help = move |statements: &[Statement]| statements.iter().any(|one| one.names_action(action));
+        self.holders_where(move |statement| statement.names_action(action))
+    }
+
+    /// The root users, and everyone with a `wanted` statement in a policy or a level. One may appear more than once.
+    pub fn holders_where(&self, wanted: impl Fn(&Statement) -> bool + Copy) -> impl Iterator<Item = &Name> {
+        let could_help = move |statements: &[Statement]| statements.iter().any(wanted);
         let policies = || self.policies.iter().filter(move |policy| could_help(&policy.statements));
         let by_acl =
             self.groups.iter().filter(move |group| group.acl.as_ref().is_some_and(|acl| could_help(acl.statements())));

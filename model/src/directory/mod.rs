@@ -1,26 +1,34 @@
 //! Who exists and what they hold. Built on persistent collections, so a copy to try a change on costs almost nothing.
 
 mod affected;
+mod apply;
 mod entries;
 mod expiry;
 mod grants;
 mod holdings;
+mod on_demand;
 mod organizations;
 mod paths;
+mod places;
 mod relation;
 mod spelling;
+mod tree;
 
 use std::sync::Arc;
 
 pub(crate) use affected::affected;
 pub use affected::touched;
 pub use entries::{Group, Holder, Mode, Policy, ServiceAccount, User};
-use expiry::{Expiries, Link};
+use expiry::Expiries;
 pub use grants::Grants;
 pub(crate) use holdings::{EVERYTHING, denials_of_systems};
 use imbl::{OrdMap, OrdSet};
+use on_demand::OnDemand;
 use paths::Paths;
+pub(crate) use places::PlacedList;
+use places::Places;
 use relation::{Index, Relation};
+pub use tree::{ResourceTree, Resources};
 
 use crate::{
     Name, RepositoryName, Timestamp,
@@ -35,6 +43,8 @@ pub struct Directory {
     groups: Registry<Group>,
     policies: Registry<Policy>,
     known_repositories: OrdSet<RepositoryName>,
+    /// Those, and those that only a scope names.
+    repositories: OrdSet<RepositoryName>,
     /// The other direction is in `paths`.
     group_members: Index<Name, Name>,
     user_policies: Relation,
@@ -49,6 +59,8 @@ pub struct Directory {
     roots: OrdSet<String>,
     mode: Mode,
     paths: Paths,
+    places: OnDemand<Places>,
+    tree: OnDemand<ResourceTree>,
 }
 
 /// One step of a write. Removing something also removes every link to it.
@@ -104,102 +116,6 @@ impl Change {
 }
 
 impl Directory {
-    pub fn apply(&mut self, change: &Change) {
-        match change {
-            Change::PutUser(user) => {
-                self.users.put(&user.name, user.clone(), &[&user.display_name, &user.email]);
-                self.paths.put_user(user);
-            }
-            Change::RemoveUser(name) => {
-                self.users.remove(name);
-                for group in &self.groups_of(name) {
-                    self.set_member(group, name, false);
-                }
-                self.remove_grants(self.grants.to_user(name).cloned().collect());
-                self.user_policies.remove_left(name);
-                self.paths.remove_user(name);
-            }
-            Change::PutGroup(group) => {
-                self.groups.put(&group.name, group.clone(), &[]);
-                self.lay_paths_of(&group.name);
-                self.group_scopes.remove_left(&group.name);
-                for repository in group.acl.iter().flat_map(|acl| acl.scope().named()) {
-                    self.group_scopes.set(&group.name, repository, true);
-                }
-            }
-            Change::RemoveGroup(name) => {
-                self.groups.remove(name);
-                for user in &self.members_of(name).clone() {
-                    self.set_member(name, user, false);
-                }
-                self.remove_grants(self.grants.to_group(name).cloned().collect());
-                self.group_policies.remove_left(name);
-                self.group_scopes.remove_left(name);
-                self.paths.remove_group(name);
-            }
-            Change::PutPolicy(policy) => {
-                self.policies.put(&policy.name, policy.clone(), &[]);
-                self.groups_holding(&policy.name).clone().iter().for_each(|group| self.lay_paths_of(group));
-            }
-            Change::RemovePolicy(name) => {
-                self.policies.remove(name);
-                self.groups_holding(name).clone().iter().for_each(|group| self.lay_paths_of(group));
-                self.user_policies.remove_right(name);
-                self.group_policies.remove_right(name);
-            }
-            Change::SetMember { group, user, present } => self.set_member(group, user, *present),
-            Change::SetMemberExpiry { group, user, expires_at } => {
-                self.expiries.set(Link::Member { group: group.clone(), user: user.clone() }, *expires_at);
-            }
-            Change::SetSystem { name, enabled } => _ = self.systems.insert(name, *enabled),
-            Change::SetResource { resource, present: true } => _ = self.known_resources.insert(resource.clone()),
-            Change::SetResource { resource, present: false } => _ = self.known_resources.remove(resource),
-            Change::PutRole(role) => self.grants.put_role(role),
-            Change::RemoveRole(id) => {
-                self.remove_grants(self.grants.of_role(id).cloned().collect());
-                self.grants.remove_role(id);
-            }
-            Change::PutGrant(grant) => {
-                self.grants.put(grant);
-                self.expiries.set(Link::Grant(grant.id.clone()), grant.expires_at);
-            }
-            Change::RemoveGrant(id) => self.remove_grants(self.grants.get(id).into_iter().cloned().collect()),
-            Change::SetAttached { holder, policy, present } => match holder {
-                Holder::User(user) => self.user_policies.set(user, policy, *present),
-                Holder::Group(group) => {
-                    self.group_policies.set(group, policy, *present);
-                    self.lay_paths_of(group);
-                }
-            },
-            Change::SetMode(mode) => self.mode = *mode,
-            Change::SetRepository { name, present: true } => _ = self.known_repositories.insert(name.clone()),
-            Change::SetRepository { name, present: false } => _ = self.known_repositories.remove(name),
-        }
-    }
-
-    fn lay_paths_of(&mut self, name: &str) {
-        if let Some(group) = self.groups.get(name) {
-            let policies = self.group_policies.by_left.get(name).iter().filter_map(|name| self.policies.get(name));
-            self.paths.put_group(group, policies);
-        }
-    }
-
-    fn set_member(&mut self, group: &Name, user: &Name, present: bool) {
-        self.paths.set_member(group, user, present);
-        // Sharing the entries' own names saves memory.
-        let group = self.paths.group(group).map_or(group, |paths| &paths.group.name);
-        let user = self.paths.user(user).map_or(user, |paths| &paths.user.name);
-        self.group_members.set(group, user, present);
-        self.expiries.set(Link::Member { group: group.clone(), user: user.clone() }, None);
-    }
-
-    fn remove_grants(&mut self, grants: Vec<Arc<Grant>>) {
-        for grant in grants {
-            self.grants.remove(&grant.id);
-            self.expiries.set(Link::Grant(grant.id.clone()), None);
-        }
-    }
-
     /// Root users come from a process's settings, and are not stored.
     pub fn set_roots(&mut self, names: &[Name]) {
         self.roots = names.iter().map(|name| usual_spelling(name).into_owned()).collect();
@@ -251,9 +167,7 @@ impl Directory {
 
     /// The known repositories, and those that only a scope names.
     pub fn repositories(&self) -> OrdSet<RepositoryName> {
-        let mut names = self.known_repositories.clone();
-        names.extend(self.group_scopes.by_right.sets.keys().cloned());
-        names
+        self.repositories.clone()
     }
 
     pub fn members_of(&self, group: &str) -> &OrdSet<Name> {

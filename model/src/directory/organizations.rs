@@ -1,7 +1,8 @@
 //! Only an organization's members, and its own service accounts, can hold a grant in it.
 
-use super::{Change, Directory, User, affected};
+use super::{Change, Directory, User, affected, expiry::earlier};
 use crate::{
+    Timestamp,
     catalog::Holders,
     roles::{Grant, Grantee, Resource},
 };
@@ -22,6 +23,23 @@ impl Directory {
                 }
             },
         }
+    }
+
+    /// When the last thing ends that makes `holder` [a member](Self::is_member). `None` is never.
+    pub(super) fn end_of_membership(&self, holder: &Grantee, organization: &Resource) -> Option<Timestamp> {
+        let mut ways = Vec::from_iter(self.grants.to_holder(holder).into_iter().map(|grant| (grant, None)));
+        if let Grantee::User(name) = holder {
+            if self.user(name).is_some_and(|user| user.service_account.is_some()) {
+                return None;
+            }
+            for group in &self.groups_of(name) {
+                let end = self.membership_expiry(group, name);
+                ways.extend(self.grants.to_group(group).map(|grant| (grant, end)));
+            }
+        }
+        let on_it = ways.into_iter().filter(|(grant, _)| grant.scope == *organization);
+        let ends: Option<Vec<Timestamp>> = on_it.map(|(grant, end)| earlier(grant.expires_at, end)).collect();
+        ends?.into_iter().max()
     }
 
     /// The removal of each grant inside an organization whose holder left it by `changes`, which `before` lacks.

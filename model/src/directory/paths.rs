@@ -1,4 +1,4 @@
-//! The way from a user to the levels and policies of their groups, laid out so that a decision reads little memory.
+//! The way from a user to their policies and those of their groups, laid out so that a decision reads little memory.
 
 use std::{collections::BTreeMap, sync::Arc};
 
@@ -20,6 +20,9 @@ pub(super) struct Paths {
     slots: SharedMap<Slot>,
     chunks: Arc<Vec<Arc<[GroupPaths]>>>,
     next_slot: Slot,
+    /// For each user who has policies attached directly, their names in order.
+    own_policies: SharedMap<Box<[Name]>>,
+    policies: SharedMap<Attached>,
 }
 
 #[derive(Debug, Clone)]
@@ -41,6 +44,12 @@ pub(super) struct GroupPaths {
 struct Attached {
     policy: Name,
     statements: Arc<[Statement]>,
+}
+
+impl Attached {
+    fn of(policy: &Policy) -> Self {
+        Self { policy: policy.name.clone(), statements: policy.statements.clone() }
+    }
 }
 
 impl GroupPaths {
@@ -69,9 +78,38 @@ impl Paths {
         user.groups.iter().filter_map(|slot| at(&self.chunks, *slot))
     }
 
-    pub fn put_user(&mut self, user: &Arc<User>) {
-        let groups = self.users.get(&user.name).map(|old| old.groups.clone()).unwrap_or_default();
+    pub fn own_policies_of(&self, user: &str) -> impl Iterator<Item = Holding<'_>> + use<'_> {
+        let attached = self.own_policies.get(user).into_iter().flatten().filter_map(|name| self.policies.get(name));
+        attached.map(|Attached { policy, statements }| Holding {
+            group: None,
+            source: Source::Policy(policy),
+            statements,
+        })
+    }
+
+    /// Returns the user whom it replaces.
+    pub fn put_user(&mut self, user: &Arc<User>) -> Option<Arc<User>> {
+        let (old, groups) = self.users.get(&user.name).map(|old| (old.user.clone(), old.groups.clone())).unzip();
+        let groups = groups.unwrap_or_default();
         self.users.insert(&user.name, UserPaths { user: user.clone(), is_enabled: !user.disabled, groups });
+        old
+    }
+
+    pub fn set_own_policies<'a>(&mut self, user: &str, policies: impl Iterator<Item = &'a Name>) {
+        let policies: Box<[Name]> = policies.cloned().collect();
+        if policies.is_empty() {
+            self.own_policies.remove(user);
+        } else {
+            self.own_policies.insert(user, policies);
+        }
+    }
+
+    pub fn put_policy(&mut self, policy: &Policy) {
+        self.policies.insert(&policy.name, Attached::of(policy));
+    }
+
+    pub fn remove_policy(&mut self, name: &str) {
+        self.policies.remove(name);
     }
 
     pub fn remove_user(&mut self, name: &str) {
@@ -81,14 +119,8 @@ impl Paths {
     pub fn put_group<'a>(&mut self, group: &Arc<Group>, policies: impl Iterator<Item = &'a Arc<Policy>>) {
         let tags = |statements: &[Statement]| statements.iter().map(PlaceTag::of_statement).collect();
         let level = group.acl.iter().map(|acl| (tags(acl.statements()), None));
-        let sources = level
-            .chain(policies.map(|policy| {
-                (
-                    tags(&policy.statements),
-                    Some(Attached { policy: policy.name.clone(), statements: policy.statements.clone() }),
-                )
-            }))
-            .collect();
+        let sources =
+            level.chain(policies.map(|policy| (tags(&policy.statements), Some(Attached::of(policy))))).collect();
         let slot = self.slots.get(&group.name).copied().unwrap_or(self.next_slot);
         if slot == self.next_slot {
             self.slots.insert(&group.name, slot);
@@ -105,9 +137,13 @@ impl Paths {
         }
     }
 
-    /// Its members must have left first.
-    pub fn remove_group(&mut self, name: &str) {
-        self.slots.remove(name);
+    pub fn remove_group<'a>(&mut self, name: &str, members: impl Iterator<Item = &'a Name>) {
+        let Some(slot) = self.slots.remove(name) else { return };
+        for member in members {
+            if let Some(user) = self.users.get_mut(member) {
+                user.groups.retain(|other| *other != slot);
+            }
+        }
     }
 
     pub fn set_member(&mut self, group: &str, user: &str, present: bool) {
@@ -140,7 +176,7 @@ impl PartialEq for Paths {
             let groups = paths.slots.iter().map(|(name, _)| (name, paths.group(name)));
             (BTreeMap::from_iter(users), BTreeMap::from_iter(groups))
         }
-        by_name(self) == by_name(other)
+        by_name(self) == by_name(other) && self.own_policies == other.own_policies && self.policies == other.policies
     }
 }
 

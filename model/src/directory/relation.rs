@@ -29,14 +29,16 @@ impl<Key: Ord + Clone + Borrow<str>, Value: Ord + Clone> Index<Key, Value> {
     }
 
     pub fn set(&mut self, key: &Key, value: &Value, present: bool) {
-        let values = self.sets.entry(key.clone()).or_default();
-        if present {
-            values.insert(value.clone());
-        } else {
-            values.remove(value);
-            if values.is_empty() {
-                self.sets.remove(key);
+        match (self.sets.get_mut::<Key>(key), present) {
+            (Some(values), true) => _ = values.insert(value.clone()),
+            (None, true) => _ = self.sets.insert(key.clone(), OrdSet::unit(value.clone())),
+            (Some(values), false) => {
+                values.remove(value);
+                if values.is_empty() {
+                    self.sets.remove::<Key>(key);
+                }
             }
+            (None, false) => {}
         }
     }
 }

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 use weir_model::{
     Acl, Directory, Level, Name, RepositoryName, Scope, Statement,
-    analysis::{self, Budget, Comparison, Difference},
+    analysis::{self, Budget, Comparison, Difference, Target},
     directory::{Change, Group, Holder, Policy, User},
+    roles::{Grant, Resource},
 };
 
 pub const OWN_ACCOUNT: &str = "arn:lakefs:auth:::user/${user}";
@@ -76,6 +77,26 @@ pub fn policy(text: &str, statements: &[Statement]) -> Change {
 
 pub fn member(group: &str, user: &str, present: bool) -> Change {
     Change::SetMember { group: name(group), user: name(user), present }
+}
+
+pub fn until(group: &str, user: &str, end: i64) -> Change {
+    Change::SetMemberExpiry { group: name(group), user: name(user), expires_at: Some(end) }
+}
+
+/// Its id is its holder and its role.
+pub fn grant(holder: &str, role: &str, scope: &str, expires_at: Option<i64>) -> Change {
+    Change::PutGrant(Arc::new(Grant {
+        id: format!("{holder} {role}").into(),
+        holder: holder.parse().unwrap(),
+        role: name(role),
+        scope: Resource::parse(scope).unwrap(),
+        expires_at,
+        created_at: 0,
+    }))
+}
+
+pub fn repository(text: &str) -> Target {
+    Target::repository(&RepositoryName::new(text).unwrap())
 }
 
 pub fn on_user(user: &str, policy: &str, present: bool) -> Change {

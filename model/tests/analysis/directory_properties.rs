@@ -93,14 +93,15 @@ fn impact_tells_each_person_what_they_gain_and_lose() {
 }
 
 /// The guard must refuse if, and only if, some user has some request that is an `escalation`.
-fn check_answer(
+pub fn check_answer(
     universe: &Universe,
+    users: &[&str],
     answer: Result<(), Refusal>,
     escalation: impl Fn(&Name, &Request) -> bool,
 ) -> Result<(), TestCaseError> {
     match answer {
         Ok(()) => {
-            for user in USERS.iter().copied().map(name) {
+            for user in users.iter().copied().map(name) {
                 let missed = universe.requests().find(|request| escalation(&user, request));
                 prop_assert!(missed.is_none(), "{user} gets {missed:?}");
             }
@@ -114,19 +115,21 @@ fn check_answer(
     Ok(())
 }
 
+pub fn is_escalation(caller: &str, before: &Directory, after: &Directory, user: &Name, request: &Request) -> bool {
+    let Some(now) = after.users().get(user) else { return false };
+    let would_allow =
+        |directory: &Directory| weir_model::evaluate(user, directory.holdings(user), request).is_allowed();
+    let had_it = if now.disabled { would_allow(before) } else { before.decide(user, request).is_allowed() };
+    would_allow(after) && !had_it && !before.decide(caller, request).is_allowed()
+}
+
 #[test]
 fn the_guard_refuses_exactly_the_changes_that_give_what_the_caller_lacks() {
     let universe = Universe::of_people();
     for_all(300, (scenarios(&universe), select(USERS)), |((before, changes), caller)| {
         let after = changed(&before, &changes);
         let answer = check_change(&name(caller), &before, &after, &changes, &mut Budget::default());
-        check_answer(&universe, answer, |user, request| {
-            let Some(now) = after.users().get(user) else { return false };
-            let would_allow =
-                |directory: &Directory| weir_model::evaluate(user, directory.holdings(user), request).is_allowed();
-            let had_it = if now.disabled { would_allow(&before) } else { before.decide(user, request).is_allowed() };
-            would_allow(&after) && !had_it && !before.decide(caller, request).is_allowed()
-        })
+        check_answer(&universe, USERS, answer, |user, request| is_escalation(caller, &before, &after, user, request))
     });
 }
 
@@ -136,7 +139,7 @@ fn a_takeover_is_refused_exactly_when_the_user_holds_what_the_caller_lacks() {
     for_all(200, (scenarios(&universe), select(USERS), select(USERS)), |((directory, _), caller, target)| {
         let answer = check_takeover(&name(caller), &name(target), &directory, &mut Budget::default());
         let statements = held(&directory, target);
-        check_answer(&universe, answer, |user, request| {
+        check_answer(&universe, USERS, answer, |user, request| {
             user.as_str() == target
                 && allows(user, &statements, request)
                 && !directory.decide(caller, request).is_allowed()
@@ -172,7 +175,7 @@ fn an_edit_to_an_empty_group_is_refused_exactly_when_some_member_would_gain_what
         cases.set(cases.get() + 1);
         match check_holders(&name(caller), &before, &changed(&before, &changes), &changes, &mut Budget::default()) {
             Err(Refusal::CannotTell(_)) => undecided.set(undecided.get() + 1),
-            answer => check_answer(&universe, answer, escalates)?,
+            answer => check_answer(&universe, USERS, answer, escalates)?,
         }
         Ok(())
     });

@@ -3,8 +3,11 @@
 
 mod build;
 mod compare;
+mod coverage;
+mod crowds;
 mod dead;
 mod directory_properties;
+mod expiries;
 mod explain;
 mod guard;
 mod impact;
@@ -13,3 +16,4 @@ mod own_conditions;
 mod statement_properties;
 mod universe;
 mod who_can;
+mod work;

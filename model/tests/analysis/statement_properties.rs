@@ -1,6 +1,6 @@
 //! The comparison misses no request that flips, and each example that it gives does flip.
 
-use std::cell::Cell;
+use std::{cell::Cell, collections::BTreeSet};
 
 use proptest::{collection::vec, prelude::*};
 use weir_model::{
@@ -113,4 +113,24 @@ fn compares_for_every_holder(universe: &Universe, most_undecided: usize) {
         Ok(())
     });
     assert!(undecided.get() <= most_undecided, "{undecided:?} undecided");
+}
+
+#[test]
+fn scopes_agree_with_brute_force_and_name_each_repository_that_differs() {
+    let universe = Universe::of_scopes();
+    agrees_with_brute_force(200, &universe);
+    let scopes = || vec(universe.statements.clone().prop_filter("only names", names_only), 0..=3);
+    for_all(100, (scopes(), scopes()), |(before, after)| {
+        let user = name("z");
+        let gained = compare(&user, &before, &after, &mut Budget::default())?.gained;
+        let opening = gained.iter().filter(|gain| gain.actions.iter().any(|action| action == "fs:ReadRepository"));
+        let named = BTreeSet::from_iter(opening.flat_map(|gain| &gain.places).map(String::as_str));
+        let flipping = universe.requests().filter(|one| allows(&user, &after, one) && !allows(&user, &before, one));
+        prop_assert_eq!(named, flipping.filter_map(|request| request.resource.rsplit('/').next()).collect());
+        Ok(())
+    });
+}
+
+fn names_only(statement: &Statement) -> bool {
+    statement.resources().iter().all(|resource| !resource.as_str().contains(['*', '?', '$']))
 }

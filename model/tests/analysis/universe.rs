@@ -145,6 +145,48 @@ impl Universe {
         }
     }
 
+    /// Many repositories in one statement, next to patterns that tell some of them apart.
+    pub fn of_scopes() -> Self {
+        const SCOPES: &[&str] = &["a b c", "a b c ab ac", "b ab ac example", "c ac", "a", "a*", "?b", "${user}", "*/x"];
+        Self {
+            statements: statements(one_of(&["fs:ReadRepository", "fs:Read*"]), one_of(SCOPES), vec![Value::Null]),
+            actions: owned(&["fs:ReadRepository"]),
+            resources: ["a", "b", "c", "ab", "ac", "az", "zb", "example", "z", "a/x"]
+                .map(weir_model::arn::repository)
+                .into(),
+            contexts: vec![Context::default()],
+        }
+    }
+
+    /// Patterns of objects in one repository, and enough objects to tell any of them apart.
+    pub fn of_folders() -> Self {
+        let mut conditions = vec![Value::Null; 4];
+        conditions.extend([address("IpAddress", "10.0.0.0/8"), address("NotIpAddress", "10.0.0.0/8")]);
+        let folders =
+            patterns(&["sales/object/", "sales/object/", "sale?/object/"], &["a", "/", "*", "*", "?", "${user}"], 2);
+        let mut resources = texts("arn:lakefs:fs:::repository/sales/object/", "ab/z", 3);
+        resources.pop();
+        Self {
+            statements: statements(one_of(&["fs:ReadObject", "fs:*"]), folders, conditions),
+            actions: owned(&["fs:ReadObject"]),
+            resources,
+            contexts: contexts(&["10.0.0.1", "11.0.0.1"], &[]),
+        }
+    }
+
+    /// `${user}` as a whole segment, after wildcards too.
+    pub fn of_homes() -> Self {
+        const PATHS: &[&str] = &["*/${user}", "*/${user}", "${user}/*", "a/${user}", "*/a", "*b", "a/*", "b*", "*/*"];
+        let names = ["a", "b", "ab", "u1", "u2", "u3", "z"];
+        let paths = names.iter().flat_map(|one| names.map(|other| format!("{one}/{other}")));
+        Self {
+            statements: statements(one_of(&["fs:*", "fs:ReadRepository"]), one_of(PATHS), vec![Value::Null]),
+            actions: owned(&["fs:ReadRepository"]),
+            resources: paths.chain(owned(&names)).map(|path| weir_model::arn::repository(&path)).collect(),
+            contexts: vec![Context::default()],
+        }
+    }
+
     /// `${user}` in conditions, next to literal names.
     pub fn of_own_teams() -> Self {
         let mut conditions = vec![Value::Null; 2];

@@ -1,9 +1,11 @@
 //! Who can reach a repository or a resource.
 
 use weir_model::{
-    Directory, Level, RepositoryName,
-    analysis::{Audience, Reacher, Target, matrix_row},
+    Directory, Level,
+    analysis::{Ability, Audience, Reacher, Target, matrix_row},
     arn,
+    directory::Change,
+    reach::{self, Reach},
 };
 
 use crate::build::*;
@@ -20,10 +22,6 @@ fn company() -> Directory {
         vec![user("dee", true), user("eve", false), member("others", "eve", true), on_user("eve", "ann", true)],
         ["ann", "bob", "cy", "dee"].map(|user| member("readers", user, true)).into(),
     ])
-}
-
-fn repository(text: &str) -> Target {
-    Target::repository(&RepositoryName::new(text).unwrap())
 }
 
 fn summary(reachers: impl Iterator<Item = Reacher>) -> Vec<String> {
@@ -63,4 +61,45 @@ fn a_matrix_row_has_a_cell_for_each_repository() {
     let row = matrix_row(&company(), &name("readers"), &[repository("sales"), repository("sales2")]);
     let classes = Vec::from_iter(row.iter().map(|cell| Vec::from_iter(cell.iter().map(|one| (one.class, one.full)))));
     assert_eq!(classes, [vec![("Read data", true)], vec![]]);
+}
+
+#[test]
+fn an_allow_that_lies_wholly_inside_a_deny_gives_nothing() {
+    let statements = [allow("fs:ReadObject", "sales/object/secret/q1/*"), deny("fs:*", "sales/object/secret/*")];
+    let (directory, target) = (directory(&[holder("ann", &statements)]), repository("sales"));
+    assert_eq!(summary(Audience::new(&directory, &target).users()), [""; 0]);
+    assert_eq!(target.abilities_of(&directory, &name("ann")), []);
+    assert!(Reach::of(&name("ann"), &statements).places.is_empty());
+    assert!(!reach::allows_anywhere(&name("ann"), &statements, "fs:ReadObject"));
+}
+
+#[test]
+fn a_group_gives_what_one_of_its_members_gets_by_name() {
+    let own_repository = policy("own", &[allow("fs:Read* fs:List* pr:Read* pr:List*", "${user} ${user}/*")]);
+    let homes = vec![group("homes", None), own_repository, on_group("homes", "own", true)];
+    let directory = directory(&[homes, vec![user("ann", false), user("bob", false), member("homes", "ann", true)]]);
+    let row = matrix_row(&directory, &name("homes"), &["ann", "anna", "bob"].map(repository));
+    assert_eq!(Vec::from_iter(row.iter().map(|cell| Ability::in_words(cell))), ["Read data (in part)", "", ""]);
+    let target = repository("ann");
+    let audience = Audience::new(&directory, &target);
+    assert_eq!(summary(audience.groups().chain(audience.users())), ["homes: Read data (in part)", "ann: Read data"]);
+}
+
+#[test]
+fn grants_are_found_above_and_below_a_resource() {
+    const CLUSTER: &str = "arn:weir:pachyderm:::cluster";
+    let reader = |user: &str, path: &str| grant(user, "pachyderm:repoReader", &format!("{CLUSTER}{path}"), None);
+    let directory = directory(&[
+        ["pachyderm", "weaviate"].map(|name| Change::SetSystem { name, enabled: true }).into(),
+        ["ann", "bob", "cy", "dee"].map(|name| user(name, false)).into(),
+        vec![reader("user:ann", ""), reader("user:bob", "/project/p/repo/r"), reader("user:cy", "/project/p2")],
+        vec![grant("user:dee", "weaviate:viewer", "arn:weir:weaviate:::collection/Docs", None)],
+    ]);
+    let users = |resource: &str| {
+        let target = Target::resource(resource).unwrap();
+        Vec::from_iter(Audience::new(&directory, &target).users().map(|one| one.name.to_string())).join(" ")
+    };
+    assert_eq!(users(&format!("{CLUSTER}/project/p")), "ann bob");
+    assert_eq!(users(CLUSTER), "ann bob cy");
+    assert_eq!(users("arn:weir:weaviate:::*"), "dee");
 }

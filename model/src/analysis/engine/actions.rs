@@ -38,7 +38,7 @@ pub fn classes(statements: &[&Statement], budget: &mut Budget) -> Result<Vec<Act
         catalog.actions.iter().filter(|action| services.iter().any(|one| action.name.starts_with(one))).collect();
     budget.spend(cost_per_action * known.len())?;
     let patterns: BTreeSet<&str> = all_patterns().map(Pattern::as_str).collect();
-    let is_foreign = |pattern: &Pattern| catalog.actions_matching(pattern).next().is_none();
+    let is_foreign = |pattern: &Pattern| !known.iter().any(|action| pattern.matches(&action.name));
     let foreign: Vec<Pattern> = patterns.iter().map(|text| Pattern::new(text)).filter(is_foreign).collect();
 
     let naming = |action: &str| statements.iter().map(|one| one.names_action(action)).collect::<Vec<bool>>();

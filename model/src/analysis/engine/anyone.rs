@@ -7,6 +7,7 @@ use super::{
     glob::Glob,
     names::{condition_values, names_unlike},
     question::Question,
+    twins::Folded,
     walk,
     witness::{BoundRule, Region, Searcher},
 };
@@ -28,8 +29,9 @@ impl<'a> Question<'a> {
         let values = self.rules.iter().flat_map(|rule| condition_values(rule.statement));
         let telling = names_unlike(&Vec::from_iter(texts.chain(values)));
         let mut found = None;
-        if self.rules.iter().any(|rule| rule.is_personal()) {
-            let rules = BoundRule::each(self.rules.iter().copied(), None, budget)?;
+        if self.is_personal() {
+            let folded = Folded::new(&self.rules, None, budget)?;
+            let rules = BoundRule::each(folded.rules.into_iter(), None, budget)?;
             self.visit_regions(&rules, budget, &mut |searcher, _, region| {
                 if found.is_none() {
                     found = name_with_request_in(region, &telling, searcher)?;

@@ -1,8 +1,10 @@
 //! Patterns and kinds of resource in one form, over the whole text of an action, a value or an ARN.
 
+use std::sync::LazyLock;
+
 use crate::{
     arn::{Arn, ResourcePattern, USER_VARIABLE},
-    catalog::{Kind, Part},
+    catalog::{self, Kind, Part},
 };
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -65,16 +67,37 @@ impl Glob {
         glob
     }
 
-    pub fn of_kind(kind: &Kind) -> Self {
+    pub fn of_literal(text: &str) -> Self {
+        let mut glob = Self::default();
+        glob.push_literal(text);
+        glob
+    }
+
+    /// Every kind of every catalog.
+    pub fn of_kinds() -> &'static [(&'static Kind, Self)] {
+        static GLOBS: LazyLock<Vec<(&Kind, Glob)>> =
+            LazyLock::new(|| catalog::all().kinds.iter().map(|kind| (kind, Glob::of_kind(kind, &[]))).collect());
+        &GLOBS
+    }
+
+    /// The resources of `kind` whose placeholders fit `values`, which may hold wildcards.
+    pub fn of_kind(kind: &Kind, values: &[(&str, &str)]) -> Self {
         let mut glob = Self::default();
         for part in kind.parts() {
             match part {
                 Part::Text(text) => glob.push_literal(text),
-                Part::Segment(_) => glob.push_segment(),
+                Part::Segment(placeholder) => match values.iter().find(|(name, _)| *name == placeholder) {
+                    None | Some((_, "*")) => glob.push_segment(),
+                    Some((_, value)) => glob.push_wildcards(value, Span::Segment),
+                },
                 Part::Rest(_) => glob.push_pattern("?*"),
             }
         }
         glob
+    }
+
+    pub fn after_stem(&self) -> &[Token] {
+        self.tokens.get(self.stem.chars().count()..).unwrap_or_default()
     }
 
     fn push_segment(&mut self) {
@@ -82,20 +105,24 @@ impl Glob {
     }
 
     fn push_literal(&mut self, text: &str) {
-        if self.tokens.iter().all(|token| matches!(token, Token::Literal(_))) {
+        if self.after_stem().is_empty() {
             self.stem.push_str(text);
         }
         self.tokens.extend(text.chars().map(Token::Literal));
     }
 
     fn push_pattern(&mut self, pattern: &str) {
+        self.push_wildcards(pattern, Span::Anything);
+    }
+
+    fn push_wildcards(&mut self, pattern: &str, span: Span) {
         let stem = stem_of(pattern);
         self.push_literal(stem);
         for character in pattern.strip_prefix(stem).unwrap_or_default().chars() {
             match character {
-                '*' if self.tokens.last() == Some(&Token::Many(Span::Anything)) => {}
-                '*' => self.tokens.push(Token::Many(Span::Anything)),
-                '?' => self.tokens.push(Token::One(Span::Anything)),
+                '*' if self.tokens.last() == Some(&Token::Many(span)) => {}
+                '*' => self.tokens.push(Token::Many(span)),
+                '?' => self.tokens.push(Token::One(span)),
                 _ => self.tokens.push(Token::Literal(character)),
             }
         }
@@ -110,14 +137,6 @@ pub fn stem_of(pattern: &str) -> &str {
 /// Whether one text can start with both stems.
 pub fn are_compatible(stem: &str, other: &str) -> bool {
     stem.starts_with(other) || other.starts_with(stem)
-}
-
-/// The literal start of `resource` and what follows it. `${user}` ends the start unless `user` says who that is.
-pub fn stem_and_rest(resource: &ResourcePattern, user: Option<&str>) -> (String, String) {
-    let Some((head, _)) = split(resource) else { return (String::new(), "*".to_owned()) };
-    let path = path_for(resource, user.unwrap_or(USER_VARIABLE));
-    let stem = stem_of(path.split(USER_VARIABLE).next().unwrap_or_default());
-    (head + stem, path.strip_prefix(stem).unwrap_or_default().to_owned())
 }
 
 /// The fields before the path, which match literally and without the region, and the path. `None` for `*`.

@@ -1,15 +1,15 @@
 //! What is being asked, cut down to the rules that can bear on the answer.
 
-use std::{
-    collections::BTreeSet,
-    hash::{Hash, Hasher},
-};
+use std::collections::BTreeSet;
 
-use super::{contexts::tests_address, widening::Widening};
+use super::{
+    contexts::tests_address,
+    widening::{Bearing, Widening},
+};
 use crate::{
     Effect, Name, Statement,
     analysis::{Budget, CannotTell},
-    arn::{ResourcePattern, USER_VARIABLE},
+    arn::ResourcePattern,
     condition::Condition,
 };
 
@@ -44,34 +44,20 @@ impl Rule<'_> {
 
     /// Whether what it matches depends on the name of the person asked about.
     pub fn is_personal(&self) -> bool {
-        (self.user.is_none() && self.resource.as_str().contains(USER_VARIABLE)) || self.has_personal_condition()
+        self.has_personal_resource() || self.has_personal_condition()
+    }
+
+    pub fn has_personal_resource(&self) -> bool {
+        self.user.is_none() && self.resource.names_user()
     }
 
     pub fn has_personal_condition(&self) -> bool {
         self.user.is_none() && self.statement.conditions().iter().any(Condition::names_user)
     }
-
-    fn identity(&self) -> (usize, *const ResourcePattern, bool) {
-        (self.side, self.resource, self.widens)
-    }
-}
-
-impl PartialEq for Rule<'_> {
-    fn eq(&self, other: &Self) -> bool {
-        self.identity() == other.identity()
-    }
-}
-
-impl Eq for Rule<'_> {}
-
-impl Hash for Rule<'_> {
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        self.identity().hash(hasher);
-    }
 }
 
 /// Which requests does `giving` allow, and neither `baseline` nor any of the `others`?
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone)]
 pub struct Question<'a> {
     pub(super) rules: Vec<Rule<'a>>,
     pub(super) sides: usize,
@@ -86,23 +72,60 @@ impl<'a> Question<'a> {
         others: &[Side<'a>],
         budget: &mut Budget,
     ) -> Result<Self, CannotTell> {
+        Self::about(&Widening::new(giving, baseline, budget)?, giving, baseline, others, budget)
+    }
+
+    /// `widening` must be that from `baseline` to `giving`.
+    pub fn about(
+        widening: &Widening,
+        giving: &[&'a Statement],
+        baseline: &[&'a Statement],
+        others: &[Side<'a>],
+        budget: &mut Budget,
+    ) -> Result<Self, CannotTell> {
         let mut sides = vec![(giving, None), (baseline, None)];
         sides.extend(others.iter().map(|side| (side.statements, side.user.map(Name::as_str))));
-        let statements = || sides.iter().flat_map(|(statements, _)| statements.iter().copied());
-        budget.spend(statements().map(|statement| statement.actions().len()).sum())?;
-        let conditions = statements().flat_map(Statement::conditions);
-        let address_keys = conditions.filter(|one| tests_address(one)).map(|one| one.key()).collect();
-
-        let widening = Widening::new(giving, baseline, budget)?;
-        let mut rules = Vec::new();
+        let mut question = Self { rules: Vec::new(), sides: sides.len(), address_keys: BTreeSet::new() };
+        if widening.is_empty() {
+            return Ok(question);
+        }
         for (side, &(statements, user)) in sides.iter().enumerate() {
-            for &statement in statements {
-                for resource in widening.resources_near(statement, user, budget)? {
-                    let widens = side <= BASELINE && widening.includes(resource);
-                    rules.push(Rule { side, statement, resource, user, widens });
+            for statement in statements {
+                if let Some(bearing) = widening.bearing_of(statement, user, budget)? {
+                    question.add(&bearing, side, user, |resource| side <= BASELINE && widening.includes(resource));
                 }
             }
         }
-        Ok(Self { rules, sides: sides.len(), address_keys })
+        Ok(question)
+    }
+
+    /// The same question about someone who also holds `kept`, before the change and after it.
+    pub fn with_kept<'k>(&self, kept: impl IntoIterator<Item = &'k Bearing<'a>>) -> Self
+    where
+        'a: 'k,
+    {
+        let mut question = self.clone();
+        for bearing in kept {
+            question.add(bearing, GIVING, None, |_| false);
+            question.add(bearing, BASELINE, None, |_| false);
+        }
+        question
+    }
+
+    /// Whether the answer can depend on the name of the person asked about.
+    pub fn is_personal(&self) -> bool {
+        self.rules.iter().any(Rule::is_personal)
+    }
+
+    fn add(
+        &mut self,
+        Bearing { statement, resources }: &Bearing<'a>,
+        side: usize,
+        user: Option<&'a str>,
+        widens: impl Fn(&ResourcePattern) -> bool,
+    ) {
+        self.address_keys.extend(statement.conditions().iter().filter(|one| tests_address(one)).map(Condition::key));
+        let rule = |&resource| Rule { side, statement, resource, user, widens: widens(resource) };
+        self.rules.extend(resources.iter().map(rule));
     }
 }

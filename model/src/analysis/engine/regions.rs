@@ -24,11 +24,11 @@ impl<'a> Question<'a> {
         visit: &mut Visit<'_, 'a>,
     ) -> Result<(), CannotTell> {
         let mut seen = HashSet::new();
-        let statements = self.rules.iter().map(|rule| rule.statement).filter(|one| seen.insert(ptr::from_ref(*one)));
+        let statements = rules.iter().map(|bound| bound.rule.statement).filter(|one| seen.insert(ptr::from_ref(*one)));
         let classes = actions::classes(&statements.collect::<Vec<_>>(), budget)?;
         let mut regions = Regions {
             sides: self.sides,
-            index: rules.iter().map(|rule| (rule.glob.stem.clone(), rule)).collect(),
+            index: rules.iter().map(|rule| (rule.glob.stem.as_str().into(), rule)).collect(),
             searcher: Searcher::new(&self.address_keys, budget),
             visit,
         };
@@ -47,7 +47,7 @@ impl<'a> Question<'a> {
 
 struct Regions<'r, 'a> {
     sides: usize,
-    index: PrefixIndex<&'r BoundRule<'a>>,
+    index: PrefixIndex<'r, &'r BoundRule<'a>>,
     searcher: Searcher<'r>,
     visit: &'r mut Visit<'r, 'a>,
 }

@@ -2,10 +2,13 @@
 
 use std::{
     cmp::Reverse,
-    collections::{BTreeSet, BinaryHeap, HashSet},
+    collections::{BTreeSet, BinaryHeap},
     hash::{Hash, Hasher},
     rc::Rc,
 };
+
+use foldhash::HashSet;
+use smallvec::SmallVec;
 
 use super::glob::{Glob, Span, Token};
 use crate::analysis::{Budget, CannotTell};
@@ -54,7 +57,7 @@ impl Hash for Cursor<'_> {
 
 /// Every cursor after some text, by pattern and then furthest first.
 #[derive(Default, PartialEq, Eq, Hash)]
-struct State<'a>(Vec<Cursor<'a>>);
+struct State<'a>(SmallVec<[Cursor<'a>; 6]>);
 
 impl<'a> State<'a> {
     fn after(text: &str, globs: &[&'a Glob], budget: &mut Budget) -> Result<Self, CannotTell> {
@@ -226,7 +229,7 @@ pub fn representatives(patterns: &BTreeSet<&str>, budget: &mut Budget) -> Result
     let globs: Vec<Glob> = patterns.iter().map(|pattern| Glob::of_text(pattern)).collect();
     let globs: Vec<&Glob> = globs.iter().collect();
     budget.capped(MAX_STEPS_PER_WALK, |budget| {
-        let (mut trail, mut combinations, mut texts) = (Trail::default(), HashSet::new(), Vec::new());
+        let (mut trail, mut combinations, mut texts) = (Trail::default(), HashSet::default(), Vec::new());
         trail.add(State::after("", &globs, budget)?, None);
         let mut node = 0;
         while let Some(state) = trail.state(node) {

@@ -1,87 +1,128 @@
 //! The rules by which a change can give access, and the test for whether another rule has any bearing on them.
 
 use std::{
-    collections::{BTreeSet, HashMap, HashSet},
+    hash::{Hash, Hasher},
     ptr,
 };
 
-use super::{
-    contexts::tests_address,
-    glob::{stem_and_rest, stem_of},
-    prefix_index::PrefixIndex,
-};
+use foldhash::{HashMap, HashSet};
+use smallvec::SmallVec;
+
+use super::{contexts::tests_address, prefix_index::PrefixIndex, stem::Stem};
 use crate::{
-    Effect, Statement,
+    Effect, Pattern, Statement,
     analysis::{Budget, CannotTell},
     arn::ResourcePattern,
 };
 
 /// What sorting out one rule costs.
-const STEPS_PER_RULE: usize = 16;
+const STEPS_PER_RULE: usize = 8;
 
 /// The allows that are new and the denies that are gone. Every request that is gained matches one of them.
-pub struct Widening {
+pub struct Widening<'a> {
     resources: HashSet<*const ResourcePattern>,
-    by_resource: PrefixIndex<*const Statement>,
-    by_action: PrefixIndex<*const Statement>,
+    by_resource: PrefixIndex<'a, (Stem<'a>, &'a Statement)>,
 }
 
-impl Widening {
-    pub fn new(giving: &[&Statement], baseline: &[&Statement], budget: &mut Budget) -> Result<Self, CannotTell> {
+/// As much of a statement as bears on a change. Two are equal if they say the same there.
+#[derive(Clone)]
+pub struct Bearing<'a> {
+    pub statement: &'a Statement,
+    pub resources: SmallVec<[&'a ResourcePattern; 2]>,
+}
+
+impl PartialEq for Bearing<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        let (own, others) = (self.statement, other.statement);
+        self.resources == other.resources
+            && (own.effect(), own.actions(), own.conditions())
+                == (others.effect(), others.actions(), others.conditions())
+    }
+}
+
+impl Eq for Bearing<'_> {}
+
+impl Hash for Bearing<'_> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.resources.iter().for_each(|resource| resource.as_str().hash(hasher));
+        self.statement.actions().iter().for_each(|action| action.as_str().hash(hasher));
+        self.statement.conditions().iter().for_each(|condition| condition.values().hash(hasher));
+    }
+}
+
+impl<'a> Widening<'a> {
+    pub fn new(giving: &[&'a Statement], baseline: &[&'a Statement], budget: &mut Budget) -> Result<Self, CannotTell> {
         let mut rules = only_in(giving, baseline, Effect::Allow, budget)?;
         rules.extend(only_in(baseline, giving, Effect::Deny, budget)?);
-        let resources = rules.iter().map(|&(_, resource)| ptr::from_ref(resource)).collect();
-        let by_resource =
-            rules.iter().map(|&(one, resource)| (stem_and_rest(resource, None).0, ptr::from_ref(one))).collect();
-        rules.dedup_by_key(|(statement, _)| ptr::from_ref(*statement));
-        let stems = |&(one, _): &(_, _)| action_stems(one).map(move |stem| (stem.to_owned(), ptr::from_ref(one)));
-        Ok(Self { resources, by_resource, by_action: rules.iter().flat_map(stems).collect() })
+        let entry = |&(statement, resource)| {
+            let stem = Stem::of(resource, None);
+            (stem.text.clone(), (stem, statement))
+        };
+        Ok(Self {
+            resources: rules.iter().map(|&(_, resource)| ptr::from_ref(resource)).collect(),
+            by_resource: rules.iter().map(entry).collect(),
+        })
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.by_resource.values().next().is_none()
     }
 
     pub fn includes(&self, resource: &ResourcePattern) -> bool {
         self.resources.contains(&ptr::from_ref(resource))
     }
 
-    /// Whether a question about this change would be the same without `statements`.
-    pub fn can_ignore(&self, statements: &[Statement], budget: &mut Budget) -> Result<bool, CannotTell> {
-        for statement in statements {
-            if statement.conditions().iter().any(tests_address)
-                || !self.resources_near(statement, None, budget)?.is_empty()
-            {
-                return Ok(false);
-            }
-        }
-        Ok(true)
+    /// The part of it that is denies, for finding what bears on those.
+    pub fn lifted_denies(&self) -> Self {
+        let denies = self.by_resource.values().filter(|(_, statement)| statement.effect() == Effect::Deny);
+        let by_resource: PrefixIndex<_> = denies.map(|entry| (entry.0.text.clone(), entry.clone())).collect();
+        Self { resources: HashSet::default(), by_resource }
     }
 
-    /// The resources on which `statement` may share a request with a rule that widens.
-    pub fn resources_near<'a>(
+    /// `None` if a question about this change would be the same without `statement`.
+    pub fn bearing_of<'s>(
         &self,
-        statement: &'a Statement,
+        statement: &'s Statement,
         user: Option<&str>,
         budget: &mut Budget,
-    ) -> Result<Vec<&'a ResourcePattern>, CannotTell> {
-        let mut sharing_action = BTreeSet::new();
-        for other in action_stems(statement).flat_map(|stem| self.by_action.near(stem)) {
-            budget.spend(1)?;
-            sharing_action.insert(other);
+    ) -> Result<Option<Bearing<'s>>, CannotTell> {
+        if self.is_empty() {
+            return Ok(None);
         }
-        let mut near = Vec::new();
-        for resource in statement.resources().iter().take_while(|_| !sharing_action.is_empty()) {
-            let (stem, _) = stem_and_rest(resource, user);
-            let found = self.by_resource.near(&stem).position(|other| sharing_action.contains(other));
-            budget.spend(STEPS_PER_RULE + found.unwrap_or_else(|| self.by_resource.near(&stem).count()))?;
-            near.extend(found.map(|_| resource));
+        let mut resources = SmallVec::new();
+        // The rules near one statement mostly belong to one other.
+        let mut last_compared: (*const Statement, bool) = (ptr::null(), false);
+        for resource in statement.resources() {
+            let (stem, mut steps) = (Stem::of(resource, user), 2);
+            let is_near = self.by_resource.near(&stem.text).any(|(other_stem, other)| {
+                steps += 1;
+                if !ptr::eq(last_compared.0, *other) {
+                    steps += statement.actions().len() * other.actions().len() / 8;
+                    last_compared = (*other, may_share_an_action(statement, other));
+                }
+                last_compared.1 && stem.may_meet(other_stem)
+            });
+            budget.spend(steps)?;
+            resources.extend(is_near.then_some(resource));
         }
-        Ok(near)
+        // A test of an address decides which requests are well formed, whatever its statement is about.
+        let bears = !resources.is_empty() || statement.conditions().iter().any(tests_address);
+        Ok(bears.then_some(Bearing { statement, resources }))
     }
 }
 
-fn action_stems(statement: &Statement) -> impl Iterator<Item = &str> {
-    statement.actions().iter().map(|action| stem_of(action.as_str()))
+pub fn may_share_an_action(one: &Statement, other: &Statement) -> bool {
+    let meets_one = |action: Stem| other.actions().iter().any(|others| action.may_meet(&Stem::of_action(others)));
+    one.actions().iter().map(Stem::of_action).any(meets_one)
 }
 
-/// The rules with `effect` that `these` have and `those` do not.
+/// True only if `statement` names every action that `action` matches.
+pub fn plainly_names(statement: &Statement, action: &Pattern) -> bool {
+    let stem = Stem::of_action(action);
+    statement.actions().iter().any(|own| own == action || Stem::of_action(own).plainly_covers(&stem))
+}
+
+/// The rules with `effect` that `these` have, unless `those` plainly have as much.
 fn only_in<'a>(
     these: &[&'a Statement],
     those: &[&'a Statement],
@@ -90,23 +131,32 @@ fn only_in<'a>(
 ) -> Result<Vec<(&'a Statement, &'a ResourcePattern)>, CannotTell> {
     let unshared = |these: &[&'a Statement], those: &[&Statement]| {
         let shared: HashSet<*const Statement> = those.iter().map(|statement| ptr::from_ref(*statement)).collect();
-        let statements = these.iter().filter(|one| one.effect() == effect && !shared.contains(&ptr::from_ref(**one)));
-        statements.flat_map(|&one| one.resources().iter().map(move |resource| (one, resource))).collect::<Vec<_>>()
+        let is_unshared = |one: &&Statement| one.effect() == effect && !shared.contains(&ptr::from_ref(*one));
+        Vec::from_iter(these.iter().copied().filter(is_unshared))
     };
-    let mut by_resource: HashMap<_, Vec<&Statement>> = HashMap::new();
-    for (statement, resource) in unshared(those, these) {
-        budget.spend(STEPS_PER_RULE)?;
-        by_resource.entry((resource.as_str(), resource.stays_within_names())).or_default().push(statement);
+    let key_of = |resource: &'a ResourcePattern| (resource.as_str(), resource.stays_within_names());
+    let mut by_resource: HashMap<_, SmallVec<[&Statement; 1]>> = HashMap::default();
+    for statement in unshared(those, these) {
+        budget.spend(STEPS_PER_RULE * statement.resources().len())?;
+        for resource in statement.resources() {
+            by_resource.entry(key_of(resource)).or_default().push(statement);
+        }
     }
     let mut rules = Vec::new();
-    for (statement, resource) in unshared(these, those) {
-        let candidates =
-            by_resource.get(&(resource.as_str(), resource.stays_within_names())).map_or(&[][..], Vec::as_slice);
-        budget.spend(STEPS_PER_RULE + candidates.len() * statement.actions().len())?;
-        let is_same =
-            |other: &&Statement| other.actions() == statement.actions() && other.conditions() == statement.conditions();
-        if !candidates.iter().any(is_same) {
-            rules.push((statement, resource));
+    for statement in unshared(these, those) {
+        let mut compared: HashMap<*const Statement, bool> = HashMap::default();
+        for resource in statement.resources() {
+            let mut steps = STEPS_PER_RULE;
+            let has_as_much = by_resource.get(&key_of(resource)).into_iter().flatten().any(|&other| {
+                steps += 1;
+                *compared.entry(other).or_insert_with(|| {
+                    steps += statement.actions().len() * (1 + other.actions().len() / 8);
+                    other.conditions() == statement.conditions()
+                        && statement.actions().iter().all(|action| plainly_names(other, action))
+                })
+            });
+            budget.spend(steps)?;
+            rules.extend((!has_as_much).then_some((statement, resource)));
         }
     }
     Ok(rules)

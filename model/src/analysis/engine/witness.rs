@@ -46,7 +46,7 @@ impl<'a> BoundRule<'a> {
         rules.map(bind).collect()
     }
 
-    fn is_conditional(&self) -> bool {
+    pub fn is_conditional(&self) -> bool {
         !self.conditions.is_empty()
     }
 }
@@ -118,6 +118,7 @@ impl<'q> Searcher<'q> {
                 conditions.push(self.clause("when", rule)?);
             }
         }
+        let required = conditions.len();
         for &rule in region.outside {
             let is_escaped = witness.situation.as_ref().is_some_and(|found| !found.satisfies(&rule.conditions));
             if (is_escaped || !is_partial) && self.find(&[region.inside, &[rule]].concat(), &[], region.kind)?.is_some()
@@ -129,6 +130,7 @@ impl<'q> Searcher<'q> {
                 }
             }
         }
+        conditions.get_mut(required..).unwrap_or_default().sort();
         let mut seen = BTreeSet::new();
         conditions.retain(|clause| seen.insert(clause.clone()));
         Ok((is_partial, conditions))
@@ -158,6 +160,8 @@ impl<'q> Searcher<'q> {
     fn situations(&mut self, mut conditions: Vec<&BoundCondition>) -> Result<Rc<[Situation]>, CannotTell> {
         let mut seen = BTreeSet::new();
         conditions.retain(|condition| seen.insert(condition.id()));
+        // So that the same statements give the same example in whatever order they are held.
+        conditions.sort_by_key(|bound| (bound.condition.key(), bound.condition.values()));
         let key: Vec<_> = conditions.iter().map(|condition| condition.id()).collect();
         if let Some(known) = self.situations.get(&key) {
             return Ok(known.clone());

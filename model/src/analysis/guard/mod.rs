@@ -9,27 +9,32 @@
 //!
 //! Nothing may be prepared for later. So every check takes all systems to be on, for the caller too, and is repeated
 //! after each expiry.
+//!
+//! A caller who holds all that a change adds passes at once (see [`gifts`]). Only otherwise are its people looked at.
 
+mod gifts;
 mod giver;
 mod refusal;
+mod timeline;
 
 use std::{collections::BTreeSet, sync::Arc};
 
-use giver::Giver;
+use giver::{Gainer, Gainers, Giver};
 pub use refusal::{Escalation, Refusal};
+use timeline::Timeline;
 
-use super::{
-    Budget,
-    cohorts::{Holdings, Person},
-};
+use super::Budget;
 use crate::{
-    Directory, Holding, Name, Source, Statement, Timestamp, catalog,
+    Directory, Holding, Name, Source, Statement, catalog,
     directory::{Change, EVERYTHING, affected, denials_of_systems, touched},
     roles::{Grant, Grantee},
 };
 
-/// What moving the directory on to one more moment costs.
-const STEPS_PER_MOMENT: usize = 20_000;
+const GIVES: &str = "this would give";
+/// What looking up someone's holdings and their ends costs.
+const STEPS_PER_GAINER: usize = 40;
+/// A change that must be refused mostly shows it in the first few whom it affects.
+const FIRST_FEW: usize = 8;
 
 /// Whether everything that any user gains by `changes` is held by `caller` in `before`.
 ///
@@ -42,11 +47,16 @@ pub fn check_change(
     changes: &[Change],
     budget: &mut Budget,
 ) -> Result<(), Refusal> {
-    let users = affected(before, after, changes).into_iter().chain([caller]).collect();
-    let moments = &before.expiries_of(&users) | &after.expiries_of(&users);
-    Outlook::new(before, after, changes).now_and_at(moments, budget, |outlook, when, budget| {
-        outlook.check_users(&Giver::new(caller, &outlook.before, format!("{when}this would give")), budget)
-    })
+    let outlook = Outlook::new(before, after);
+    let giver = Giver::new(caller, &outlook.before, GIVES);
+    if covers_all(&giver, &outlook, changes, budget) {
+        return Ok(());
+    }
+    let users = Vec::from_iter(affected(before, after, changes));
+    let (first, rest) = users.split_at(users.len().min(FIRST_FEW));
+    budget.spend(users.len()).map_err(Refusal::CannotTell)?;
+    outlook.check_users(&giver, first, budget)?;
+    outlook.check_users(&giver, rest, budget)
 }
 
 /// Whether `caller` holds what `changes` give through a group or a grant to any user at all, of whatever name and with
@@ -60,31 +70,21 @@ pub fn check_holders(
     changes: &[Change],
     budget: &mut Budget,
 ) -> Result<(), Refusal> {
-    let (groups, grants) = (touched(before, after, changes).1, grants_to_check(before, changes));
-    if groups.is_empty() && grants.is_empty() {
+    let outlook = Outlook::new(before, after);
+    let giver = Giver::new(caller, &outlook.before, GIVES);
+    if covers_all(&giver, &outlook, changes, budget) {
         return Ok(());
     }
-    let mut moments = before.expiries_of(&BTreeSet::from([caller]));
-    for stored in [before.grants(), after.grants()] {
-        let of_groups = groups.iter().flat_map(|group| stored.to_group(group));
-        let ending = of_groups.chain(grants.iter().filter_map(|grant| stored.get(&grant.id)));
-        moments.extend(ending.filter_map(|grant| grant.expires_at));
-    }
-    Outlook::new(before, after, changes).now_and_at(moments, budget, |outlook, when, budget| {
-        let giver = Giver::new(caller, &outlook.before, format!("{when}this would give"));
-        outlook.check_groups(&giver, &groups, budget)?;
-        outlook.check_grants(&giver, &grants, budget)
-    })
+    outlook.check_groups(&giver, &touched(before, after, changes).1, budget)?;
+    outlook.check_grants(&giver, &grants_to_check(before, changes), budget)
 }
 
 /// Whether `caller` holds all that `user` does, enabled or not, and so may make a key or a password for them.
 pub fn check_takeover(caller: &Name, user: &Name, directory: &Directory, budget: &mut Budget) -> Result<(), Refusal> {
-    let moments = directory.expiries_of(&BTreeSet::from([caller, user]));
-    Outlook::new(directory, directory, &[]).now_and_at(moments, budget, |Outlook { before, .. }, when, budget| {
-        let person = Person { name: user, giving: Holdings::of(before, user), baseline: Holdings::default() };
-        let giver = Giver::new(caller, before, format!("{when}that user holds"));
-        giver.check_users(vec![person], |user| before.holdings(user).collect(), budget)
-    })
+    let directory = &all_on(directory);
+    let each = &[Gainer { name: user, giving: Timeline::of_user(directory, user), baseline: Timeline::default() }];
+    let gainers = Gainers { each, are_anyone: false, holdings_of: &|user| directory.holdings(user).collect() };
+    Giver::new(caller, directory, "that user holds").check_now_and_later(&gainers, budget)
 }
 
 /// Whether `caller` holds all that the `statements` of a role allow, whether or not anybody has that role.
@@ -94,8 +94,20 @@ pub fn check_statements(
     directory: &Directory,
     budget: &mut Budget,
 ) -> Result<(), Refusal> {
-    let role = Person { name: caller, giving: Holdings::only(statements), baseline: Holdings::default() };
-    Giver::new(caller, &all_on(directory), "the role has".to_owned()).check_anyone(vec![role], |_| Vec::new(), budget)
+    let giving = Timeline::default().and_for_good([statements]);
+    let each = &[Gainer { name: caller, giving, baseline: Timeline::default() }];
+    let gainers = Gainers { each, are_anyone: true, holdings_of: &|_| Vec::new() };
+    Giver::new(caller, &all_on(directory), "the role has").check_now(&gainers, budget)
+}
+
+/// Leaves at least half of the budget for a closer look.
+fn covers_all(giver: &Giver, outlook: &Outlook, changes: &[Change], budget: &mut Budget) -> bool {
+    budget.capped(budget.steps_left() / 2, |budget| {
+        let may_try = outlook.was_off.is_empty() && budget.spend(changes.len()).is_ok();
+        may_try
+            && gifts::gifts(&outlook.before, &outlook.after, changes)
+                .is_some_and(|gifts| giver.covers(&gifts, budget) == Ok(true))
+    })
 }
 
 /// The grants that are judged by themselves. What else their holder has does not reach every user whom they do.
@@ -110,87 +122,74 @@ fn grants_to_check<'a>(before: &'a Directory, changes: &'a [Change]) -> Vec<&'a 
     changes.iter().flat_map(of_change).collect()
 }
 
-/// The directory without and with a change, as both will be at one moment if every system is on by then.
-struct Outlook<'a> {
+/// The directory without and with a change, as both will be once every system is on.
+struct Outlook {
     before: Directory,
     after: Directory,
-    changes: &'a [Change],
     /// Denies all in the systems that the change turns on, since nobody had any of it.
-    was_off: Vec<&'a [Statement]>,
+    was_off: Vec<&'static [Statement]>,
 }
 
-impl<'a> Outlook<'a> {
-    fn new(before: &Directory, after: &Directory, changes: &'a [Change]) -> Self {
+impl Outlook {
+    fn new(before: &Directory, after: &Directory) -> Self {
         let was_off = denials_of_systems(|system| after.is_on(system) && !before.is_on(system)).collect();
-        Self { before: all_on(before), after: all_on(after), changes, was_off }
+        Self { before: all_on(before), after: all_on(after), was_off }
     }
 
-    /// Access that ends must not be turned into access that lasts. `check` gets the words that say when.
-    fn now_and_at(
-        mut self,
-        moments: BTreeSet<Timestamp>,
-        budget: &mut Budget,
-        check: impl Fn(&Self, &str, &mut Budget) -> Result<(), Refusal>,
-    ) -> Result<(), Refusal> {
-        check(&self, "", budget)?;
-        for moment in moments {
-            budget.spend(STEPS_PER_MOMENT).map_err(Refusal::CannotTell)?;
-            self.before.lapse(moment);
-            self.after.lapse(moment);
-            check(&self, "once a grant or a membership has expired, ", budget)?;
+    fn gainer<'a>(&self, name: &'a Name, giving: Timeline<'a>, baseline: Timeline<'a>) -> Gainer<'a> {
+        Gainer { name, giving, baseline: baseline.and_for_good(self.was_off.iter().copied()) }
+    }
+
+    fn check_users(&self, giver: &Giver, names: &[&Name], budget: &mut Budget) -> Result<(), Refusal> {
+        let (Self { before, after, .. }, mut users) = (self, Vec::new());
+        for name in names {
+            budget.spend(STEPS_PER_GAINER).map_err(Refusal::CannotTell)?;
+            let Some(user) = after.user(name) else { continue };
+            let carries_on = before.user(name).is_some_and(|old| old.id == user.id && (!old.disabled || user.disabled));
+            let baseline = if carries_on { Timeline::of_user(before, name) } else { Timeline::default() };
+            users.push(self.gainer(name, Timeline::of_user(after, name), baseline));
         }
-        Ok(())
-    }
-
-    fn check_users(&self, giver: &Giver, budget: &mut Budget) -> Result<(), Refusal> {
-        let Self { before, after, changes, was_off } = self;
-        let users = affected(before, after, changes).into_iter().filter_map(|name| {
-            let user = after.users().get(name)?;
-            let carries_on =
-                before.users().get(name).is_some_and(|old| old.id == user.id && (!old.disabled || user.disabled));
-            let baseline = if carries_on { Holdings::of(before, name) } else { Holdings::default() };
-            Some(Person { name, giving: Holdings::of(after, name), baseline: baseline.and(was_off.iter().copied()) })
-        });
-        giver.check_users(users.collect(), |user| before.holdings(user).chain(after.holdings(user)).collect(), budget)
+        let holdings_of = &|user: &Name| before.holdings(user).chain(after.holdings(user)).collect();
+        giver.check_now_and_later(&Gainers { each: &users, are_anyone: false, holdings_of }, budget)
     }
 
     /// A new allow gives most to a member who holds nothing else, and a lifted deny to one who is allowed everything.
     fn check_groups(&self, giver: &Giver, groups: &BTreeSet<&Name>, budget: &mut Budget) -> Result<(), Refusal> {
-        let Self { before, after, was_off, .. } = self;
-        let mut members = Vec::new();
+        let (Self { before, after, .. }, mut members) = (self, Vec::new());
         for &name in groups {
-            let (giving, baseline) = (Holdings::of_group(after, name), Holdings::of_group(before, name));
+            budget.spend(STEPS_PER_GAINER).map_err(Refusal::CannotTell)?;
+            let (giving, baseline) = (Timeline::of_group(after, name), Timeline::of_group(before, name));
             if baseline.has_deny_beyond(&giving) {
-                let [giving, baseline] = [&giving, &baseline].map(|own| own.clone().and([EVERYTHING.as_slice()]));
-                members.push(Person { name, giving, baseline });
+                let [giving, baseline] =
+                    [&giving, &baseline].map(|own| own.clone().and_for_good([EVERYTHING.as_slice()]));
+                members.push(Gainer { name, giving, baseline });
             }
-            members.push(Person { name, giving, baseline: baseline.and(was_off.iter().copied()) });
+            members.push(self.gainer(name, giving, baseline));
         }
-        let holdings_of = |name: &Name| {
+        let holdings_of = &|name: &Name| {
             let Some(&group) = groups.get(name) else { return Vec::new() };
             before.holdings_of_group(group).chain(after.holdings_of_group(group)).collect()
         };
-        giver.check_anyone(members, holdings_of, budget)
+        giver.check_now_and_later(&Gainers { each: &members, are_anyone: true, holdings_of }, budget)
     }
 
     fn check_grants(&self, giver: &Giver, grants: &[&Arc<Grant>], budget: &mut Budget) -> Result<(), Refusal> {
-        let (before, after) = (self.before.grants(), self.after.grants());
-        let holders = grants.iter().map(|grant| Person {
-            name: &grant.role,
-            giving: Holdings::only(after.statements_of(grant)),
-            baseline: Holdings::only(before.statements_of(grant)).and(self.was_off.iter().copied()),
-        });
-        let holdings_of = |role: &Name| {
+        let Self { before, after, .. } = self;
+        budget.spend(STEPS_PER_GAINER * grants.len()).map_err(Refusal::CannotTell)?;
+        let holders = Vec::from_iter(grants.iter().map(|grant| {
+            self.gainer(&grant.role, Timeline::of_grant(after, &grant.id), Timeline::of_grant(before, &grant.id))
+        }));
+        let holdings_of = &|role: &Name| {
             let of_role = grants.iter().filter(|grant| grant.role == *role);
             of_role
                 .map(|grant| Holding {
                     group: None,
                     source: Source::Grant(grant),
-                    statements: after.statements_of(grant),
+                    statements: after.grants().statements_of(grant),
                 })
                 .collect()
         };
-        giver.check_anyone(holders.collect(), holdings_of, budget)
+        giver.check_now_and_later(&Gainers { each: &holders, are_anyone: true, holdings_of }, budget)
     }
 }
 

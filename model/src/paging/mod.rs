@@ -1,9 +1,12 @@
 //! Cutting a sorted collection into pages. Every list is in bytewise order of its names.
 
+mod union;
+
 use std::{borrow::Borrow, hash::BuildHasher, ops::Bound};
 
 use foldhash::fast::FixedState;
 use imbl::{OrdMap, OrdSet};
+pub use union::Union;
 
 use crate::fold_case;
 
@@ -74,10 +77,9 @@ impl Trigrams {
     fn and_those_of(mut self, folded: &str) -> Self {
         for run in folded.as_bytes().windows(3) {
             let place = FixedState::default().hash_one(run) % 192;
-            self.0
-                .iter_mut()
-                .zip(0..)
-                .for_each(|(word, index)| *word |= u64::from(place / 64 == index) << (place % 64));
+            if let Some(word) = self.0.get_mut(place as usize / 64) {
+                *word |= 1 << (place % 64);
+            }
         }
         self
     }
@@ -97,24 +99,38 @@ pub trait Sorted {
 
     /// One page of the names that `keep` accepts. `keep` applies the search, as it knows which texts an entry has.
     fn page(&self, query: &ListQuery, keep: impl Fn(&Self::Key, &Search) -> bool) -> Page<&Self::Key> {
-        let (prefix, after) = (query.prefix.as_str(), query.after.as_str());
-        let (amount, search) = (query.amount.clamp(1, MAX_AMOUNT), Search::new(&query.search));
-        let has_prefix = |key: &&Self::Key| (*key).borrow().starts_with(prefix);
-        let is_kept = |key: &&Self::Key| keep(key, &search);
-        let cursor = |key: &Self::Key| key.borrow().to_owned();
-
-        let start = if after < prefix { Bound::Included(prefix) } else { Bound::Excluded(after) };
-        let mut later = self.between((start, Bound::Unbounded)).take_while(has_prefix).filter(is_kept);
-        let items: Vec<_> = later.by_ref().take(amount).collect();
-        let next = later.next().and(items.last()).map(|key| cursor(key));
-
-        // `after` may lie beyond every name that has the prefix.
-        let up_to_after = self.between((Bound::Unbounded, Bound::Included(after))).rev();
-        let not_before_prefix = up_to_after.take_while(|key| (*key).borrow() >= prefix);
-        let mut earlier = not_before_prefix.filter(has_prefix).filter(is_kept);
-        let previous = earlier.next().map(|_| earlier.nth(amount - 1).map(cursor).unwrap_or_default());
-        Page { items, next, previous }
+        let (later, earlier) = around(query);
+        cut(query, self.between(later), self.between(earlier).rev(), keep)
     }
+}
+
+/// The names from where a page starts, and those before.
+fn around(ListQuery { prefix, after, .. }: &ListQuery) -> (Range<'_>, Range<'_>) {
+    let start = if after < prefix { Bound::Included(prefix.as_str()) } else { Bound::Excluded(after.as_str()) };
+    ((start, Bound::Unbounded), (Bound::Unbounded, Bound::Included(after)))
+}
+
+/// `later` and `earlier` go through the two ranges [`around`] the query, each away from the other.
+fn cut<'a, Key: Borrow<str>>(
+    query: &ListQuery,
+    later: impl Iterator<Item = &'a Key>,
+    earlier: impl Iterator<Item = &'a Key>,
+    mut keep: impl FnMut(&Key, &Search) -> bool,
+) -> Page<&'a Key> {
+    let (prefix, amount, search) =
+        (query.prefix.as_str(), query.amount.clamp(1, MAX_AMOUNT), Search::new(&query.search));
+    let has_prefix = |key: &&Key| (*key).borrow().starts_with(prefix);
+    let cursor = |key: &Key| key.borrow().to_owned();
+
+    let mut later = later.take_while(has_prefix).filter(|key| keep(key, &search));
+    let items: Vec<_> = later.by_ref().take(amount).collect();
+    let next = later.next().and(items.last()).map(|key| cursor(key));
+
+    // `after` may lie beyond every name that has the prefix.
+    let not_before_prefix = earlier.take_while(|key| (*key).borrow() >= prefix);
+    let mut earlier = not_before_prefix.filter(has_prefix).filter(|key| keep(key, &search));
+    let previous = earlier.next().map(|_| earlier.nth(amount - 1).map(cursor).unwrap_or_default());
+    Page { items, next, previous }
 }
 
 impl<K: Ord + Clone + Borrow<str>> Sorted for OrdSet<K> {

@@ -1,0 +1,102 @@
+//! Sorts people into crowds, each of which gains and loses the same lists of statements.
+
+use std::{
+    hash::{Hash, Hasher},
+    ptr,
+};
+
+use foldhash::HashMap;
+use smallvec::SmallVec;
+
+use crate::{Name, Statement, analysis::grouped::Numbering};
+
+/// The statements of one policy, level or grant. A copy of a directory shares what did not change, so its address tells
+/// a list from the others.
+#[derive(Clone, Copy)]
+pub struct List<'a>(pub &'a [Statement]);
+
+impl PartialEq for List<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        ptr::eq(self.0, other.0)
+    }
+}
+
+impl Eq for List<'_> {}
+
+impl Hash for List<'_> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.0.as_ptr().hash(hasher);
+    }
+}
+
+pub type Lists<'a> = SmallVec<[List<'a>; 2]>;
+
+/// People about whom to ask what one set of holdings allows and another does not.
+#[derive(Default)]
+pub struct People<'a> {
+    pub(super) crowds: Vec<Crowd<'a>>,
+    /// What anybody holds on both sides.
+    pub(super) kept: Numbering<List<'a>>,
+    crowd_with: HashMap<(Lists<'a>, Lists<'a>), usize>,
+}
+
+pub(super) struct Crowd<'a> {
+    pub added: Lists<'a>,
+    pub removed: Lists<'a>,
+    pub members: Vec<Member<'a>>,
+}
+
+pub(super) struct Member<'a> {
+    pub name: &'a Name,
+    /// By their numbers in [`People::kept`].
+    pub kept: Vec<usize>,
+}
+
+impl<'a> People<'a> {
+    pub fn add(&mut self, name: &'a Name, giving: &[List<'a>], baseline: &[List<'a>]) {
+        // A change leaves most holdings where they were, which spares searching for them.
+        let is_same = |(one, other): &(&List, &List)| one == other;
+        let start = giving.iter().zip(baseline).take_while(is_same).count();
+        let end = giving.iter().rev().zip(baseline.iter().rev()).take_while(is_same).count();
+        let between = |lists: &[List<'a>]| start..lists.len() - end;
+        let added = only_in(giving.get(between(giving)).unwrap_or_default(), baseline);
+        let removed = only_in(baseline.get(between(baseline)).unwrap_or_default(), giving);
+        if added.is_empty() && removed.is_empty() {
+            return;
+        }
+        let kept = giving.iter().filter(|list| !added.contains(list));
+        let mut numbers = Vec::with_capacity(giving.len());
+        numbers.extend(kept.map(|list| self.kept.number_of(*list)));
+        let position = *self.crowd_with.entry((added, removed)).or_insert_with_key(|(added, removed)| {
+            self.crowds.push(Crowd { added: added.clone(), removed: removed.clone(), members: Vec::new() });
+            self.crowds.len() - 1
+        });
+        if let Some(crowd) = self.crowds.get_mut(position) {
+            crowd.members.push(Member { name, kept: numbers });
+        }
+    }
+
+    /// The same people, with each one's two sides swapped.
+    pub fn reversed(mut self) -> Self {
+        for crowd in &mut self.crowds {
+            std::mem::swap(&mut crowd.added, &mut crowd.removed);
+        }
+        self.crowd_with = self.crowd_with.into_iter().map(|((one, other), crowd)| ((other, one), crowd)).collect();
+        self
+    }
+}
+
+/// Each once, and none that is empty.
+fn only_in<'a>(these: &[List<'a>], those: &[List<'a>]) -> Lists<'a> {
+    let mut found = Lists::new();
+    for list in these {
+        if !list.0.is_empty() && !those.contains(list) && !found.contains(list) {
+            found.push(*list);
+        }
+    }
+    found
+}
+
+pub fn statements_in<'a>(lists: &[List<'a>]) -> Vec<&'a Statement> {
+    lists.iter().flat_map(|list| list.0).collect()
+}
