@@ -2,4 +2,5 @@
 
 pub use crate::analysis::reach::{
     Abilities, Coverage, Place, Reach, administers_access, allows_anywhere, allows_everywhere, beyond_own_account,
+    literal_starts,
 };

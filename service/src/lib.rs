@@ -7,6 +7,7 @@
 mod audit;
 mod authorization;
 mod clock;
+mod dead_statements;
 mod error;
 mod gateway;
 mod heavy;

@@ -10,7 +10,7 @@ pub(crate) fn csv_file(header: &[&str], rows: impl IntoIterator<Item = Vec<Strin
     Ok(format!("\u{FEFF}{}", csv_rows([header].into_iter().chain(rows))?))
 }
 
-fn csv_rows(rows: impl IntoIterator<Item = Vec<String>>) -> Result<String> {
+pub(crate) fn csv_rows(rows: impl IntoIterator<Item = Vec<String>>) -> Result<String> {
     // Quoted throughout, so that a spreadsheet that splits on semicolons cannot make a formula of a cell's second half.
     let mut writer = csv::WriterBuilder::new()
         .quote_style(csv::QuoteStyle::Always)

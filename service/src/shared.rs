@@ -11,6 +11,7 @@ use std::{
 use crate::{
     OpenError, ProviderToken, Settings,
     audit::chain,
+    dead_statements::DeadStatements,
     gateway::activity::GatewayActivity,
     heavy::HeavyPool,
     secrets::Secrets,
@@ -27,6 +28,7 @@ pub(crate) struct Shared {
     pub configured_token: OnceLock<Arc<ProviderToken>>,
 
     pub decisions: DecisionCounts,
+    pub dead_statements: DeadStatements,
     pub last_uses: LastUses,
     pub gateway_activity: GatewayActivity,
 }
@@ -48,6 +50,7 @@ impl Shared {
             backup_folder,
             configured_token: OnceLock::new(),
             decisions: DecisionCounts::default(),
+            dead_statements: DeadStatements::default(),
             last_uses: LastUses::default(),
             gateway_activity: GatewayActivity::default(),
         })

@@ -16,6 +16,7 @@ pub fn grouped<K: Eq + Hash, V>(entries: impl IntoIterator<Item = (K, V)>) -> Ve
 }
 
 /// Gives each distinct value a number, counting from 0.
+#[derive(Clone)]
 pub struct Numbering<T> {
     values: Vec<T>,
     numbers: HashMap<T, usize>,

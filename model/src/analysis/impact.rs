@@ -126,11 +126,8 @@ fn shifts(cohorts: &[Cohort], verb: &str) -> Vec<Shift> {
 
 fn in_order(cohorts: &[&Cohort]) -> Vec<Name> {
     let mut people: Vec<&Name> = cohorts.iter().flat_map(|cohort| &cohort.people).copied().collect();
-    // One cohort is in order already.
-    if cohorts.len() > 1 {
-        people.sort();
-        people.dedup();
-    }
+    people.sort();
+    people.dedup();
     people.into_iter().cloned().collect()
 }
 

@@ -15,8 +15,6 @@ use crate::{
     text::without_region,
 };
 
-/// The most repositories that [`Reach::of`] describes.
-const MAX_PLACES: usize = 200;
 /// For the questions that ordinary requests ask. Past it, an action counts as allowed in part.
 const STEPS_PER_QUESTION: usize = 500_000;
 
@@ -48,6 +46,11 @@ pub fn allows_everywhere<'a>(
     let budget = &mut Budget::new(STEPS_PER_QUESTION);
     let rules = Rules::new(user, &in_force, budget);
     catalog::lakefs().actions.iter().any(|known| known.name == action && rules.allow_everywhere(known, budget))
+}
+
+/// Every resource that `statement` matches for `user` starts with one of these, once its region is left out.
+pub fn literal_starts(user: &Name, statement: &Statement) -> impl Iterator<Item = String> {
+    HeldRule::each_of(statement, user).map(|rule| rule.stem.text.into_owned())
 }
 
 /// What [`Reach::elsewhere`] would be, without the rest.
@@ -83,6 +86,9 @@ pub struct Reach {
 }
 
 impl Reach {
+    /// The most repositories that [`Self::of`] describes.
+    pub const MOST_PLACES: usize = 200;
+
     /// Each row about a repository or a place in another system, under the name that a reader knows it by.
     pub fn named_places(&self) -> impl Iterator<Item = (String, &Abilities)> {
         let name = |place: &Place| match place {
@@ -104,7 +110,7 @@ impl Reach {
     }
 
     pub fn of<'a>(user: &'a Name, statements: impl IntoIterator<Item = &'a Statement>) -> Self {
-        Self::of_first(MAX_PLACES, user, statements, &mut Budget::default())
+        Self::of_first(Self::MOST_PLACES, user, statements, &mut Budget::default())
     }
 
     /// Describes at most `most` repositories. Once the budget is spent, whatever is not plain to see counts as partial.

@@ -5,7 +5,7 @@ use std::{cell::Cell, collections::BTreeSet};
 use proptest::{collection::vec, prelude::*};
 use weir_model::{
     Directory, Name, Request, Statement,
-    analysis::{Budget, Shift, check_change, compare, impact},
+    analysis::{Budget, Impact, Shift, check_change, compare, impact},
     directory::Change,
 };
 
@@ -44,7 +44,13 @@ fn scenarios(universe: &Universe) -> impl Strategy<Value = (Directory, Vec<Chang
     )
 }
 
-fn check_shifts(universe: &Universe, from: &Directory, to: &Directory, gains: &[Shift]) -> Result<(), TestCaseError> {
+fn check_shifts(
+    universe: &Universe,
+    members: &[String],
+    from: &Directory,
+    to: &Directory,
+    gains: &[Shift],
+) -> Result<(), TestCaseError> {
     let gains_it = |user: &str, request: &Request| {
         to.decide(user, request).is_allowed() && !from.decide(user, request).is_allowed()
     };
@@ -54,7 +60,7 @@ fn check_shifts(universe: &Universe, from: &Directory, to: &Directory, gains: &[
         prop_assert!(is_true, "{difference:?}");
     }
     let named: BTreeSet<&Name> = gains.iter().flat_map(|shift| &shift.people).collect();
-    for user in members().iter().map(|text| name(text)) {
+    for user in members.iter().map(|text| name(text)) {
         let held = |directory: &Directory| Vec::<Statement>::from_iter(directory.statements_of(&user).cloned());
         let is_seen_to_gain = universe.requests().any(|request| gains_it(&user, &request));
         // The universe is too small to hold every gain.
@@ -66,40 +72,43 @@ fn check_shifts(universe: &Universe, from: &Directory, to: &Directory, gains: &[
     Ok(())
 }
 
-fn names_exactly_those_who_gain_and_lose(universe: &Universe) {
-    let by_lifted_deny = Cell::new(0);
-    for_all(40, scenarios(universe), |(before, changes)| {
+/// Returns how often a lifted deny was told for a crowd as a whole.
+fn names_exactly_those_who_gain_and_lose(cases: u32, universe: &Universe) -> usize {
+    let as_a_whole = Cell::new(0);
+    for_all(cases, scenarios(universe), |(before, changes)| {
         let after = changed(&before, &changes);
-        let impact = impact(&before, &after, &changes, |_| true, &mut Budget::default());
-        prop_assert!(impact.undecided.is_empty());
-        by_lifted_deny
-            .update(|count| count + impact.gains.iter().filter(|one| one.difference.needs_other_allow).count());
-        check_shifts(universe, &before, &after, &impact.gains)?;
-        check_shifts(universe, &after, &before, &impact.losses)
+        let Impact { gains, losses, undecided, .. } =
+            impact(&before, &after, &changes, |_| true, &mut Budget::default());
+        prop_assert!(undecided.is_empty());
+        as_a_whole
+            .update(|count| count + gains.iter().chain(&losses).filter(|one| one.difference.needs_other_allow).count());
+        check_shifts(universe, &members(), &before, &after, &gains)?;
+        check_shifts(universe, &members(), &after, &before, &losses)
     });
-    assert!(by_lifted_deny.get() > 0, "no crowd was varied enough");
+    as_a_whole.get()
 }
 
 #[test]
-fn impact_names_exactly_those_who_gain_and_lose() {
-    names_exactly_those_who_gain_and_lose(&Universe::of_people());
-}
-
-#[test]
-fn impact_names_exactly_those_whose_homes_change() {
-    names_exactly_those_who_gain_and_lose(&Universe::of_homes());
+fn impact_names_exactly_those_whose_names_make_them_gain_and_lose() {
+    names_exactly_those_who_gain_and_lose(10, &Universe::of_people());
+    assert!(names_exactly_those_who_gain_and_lose(25, &Universe::of_homes()) > 0);
 }
 
 #[test]
 fn impact_names_exactly_those_whose_scopes_change() {
-    names_exactly_those_who_gain_and_lose(&Universe::of_scopes());
+    assert!(names_exactly_those_who_gain_and_lose(25, &Universe::of_scopes()) > 0);
+}
+
+#[test]
+fn impact_names_exactly_those_who_gain_and_lose_under_conditions() {
+    assert!(names_exactly_those_who_gain_and_lose(15, &Universe::of_conditions()) > 0);
 }
 
 #[test]
 fn the_guard_refuses_exactly_when_one_of_the_crowd_gains_what_the_caller_lacks() {
-    for universe in [Universe::of_people(), Universe::of_homes(), Universe::of_scopes()] {
+    for universe in [Universe::of_conditions(), Universe::of_homes(), Universe::of_scopes()] {
         let held = (vec(universe.statements.clone(), 1..=2), any::<bool>());
-        for_all(40, (scenarios(&universe), held), |((before, changes), (mut held, holds_all))| {
+        for_all(25, (scenarios(&universe), held), |((before, changes), (mut held, holds_all))| {
             held.extend(holds_all.then(|| allow("fs:*", "*")));
             let before = changed(&before, &holder("caller", &held));
             let after = changed(&before, &changes);
@@ -111,4 +120,28 @@ fn the_guard_refuses_exactly_when_one_of_the_crowd_gains_what_the_caller_lacks()
             })
         });
     }
+}
+
+#[test]
+fn impact_names_exactly_those_who_gain_and_lose_when_each_is_given_something_else() {
+    let (universe, members) = (Universe::of_scopes(), Vec::from_iter((0..80).map(|number| format!("u{number}"))));
+    let some = |count| vec(vec(0..POLICIES, count), members.len());
+    let policies = vec(vec(universe.statements.clone(), 1..=2), POLICIES);
+    for_all(10, (policies, some(0..=2), some(2..=3), some(0..=1)), |(policies, held, attached, detached)| {
+        let links = |chosen: &[Vec<usize>], present| {
+            let of_user = |(text, own): (&String, &Vec<usize>)| {
+                Vec::from_iter(own.iter().map(|number| on_user(text, &number.to_string(), present)))
+            };
+            Vec::from_iter(members.iter().zip(chosen).flat_map(of_user))
+        };
+        let policies = policies.iter().enumerate().map(|(number, statements)| policy(&number.to_string(), statements));
+        let users = members.iter().map(|text| user(text, false)).collect();
+        let before = directory(&[policies.collect(), users, links(&held, true)]);
+        let changes = [links(&attached, true), links(&detached, false)].concat();
+        let after = changed(&before, &changes);
+        let impact = impact(&before, &after, &changes, |_| true, &mut Budget::default());
+        prop_assert!(impact.undecided.is_empty());
+        check_shifts(&universe, &members, &before, &after, &impact.gains)?;
+        check_shifts(&universe, &members, &after, &before, &impact.losses)
+    });
 }

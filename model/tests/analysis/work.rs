@@ -169,3 +169,21 @@ fn a_page_of_who_can_costs_the_same_however_many_people_and_other_policies_there
     };
     assert_eq!(steps(200, 20), steps(2000, 200));
 }
+
+#[test]
+fn a_list_of_new_people_takes_one_analysis_for_each_policy_that_they_get() {
+    let steps = |count| {
+        let before = company(0, 30);
+        let newcomer = |(number, text): (usize, &String)| {
+            let own = [number, number / 7, number / 53]
+                .map(|folder| on_user(text, &format!("folder{:05}", folder % 30), true));
+            [user(text, false)].into_iter().chain(own)
+        };
+        let (sentences, steps) =
+            preview(&before, &Vec::from_iter(numbered("new", count).iter().enumerate().flat_map(newcomer)));
+        assert_eq!(sentences.len(), 30);
+        steps
+    };
+    let (few, many) = (steps(300), steps(3000));
+    assert!(many < few + 2700 * 300, "{few} steps for 300 people, and {many} for 3,000");
+}

@@ -6,6 +6,7 @@ use axum::{
     http::{StatusCode, header::CONTENT_TYPE},
     response::{IntoResponse, Response},
 };
+use futures_util::Stream;
 use serde::Serialize;
 use weir_service::AuditFormat;
 
@@ -24,8 +25,8 @@ pub struct File {
 }
 
 impl File {
-    pub fn csv(content: String) -> Self {
-        Self { media_type: AuditFormat::Csv.media_type(), body: content.into() }
+    pub fn csv(pieces: impl Stream<Item = weir_service::Result<String>> + Send + 'static) -> Self {
+        Self { media_type: AuditFormat::Csv.media_type(), body: Body::from_stream(pieces) }
     }
 }
 

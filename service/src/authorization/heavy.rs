@@ -18,10 +18,24 @@ pub struct Heavy(Actor);
 impl Heavy {
     /// What an analysis counts its steps in. They count as this job's too, so the analysis pauses and ends with it.
     pub fn budget(&self) -> Budget {
+        self.watching(Budget::default())
+    }
+
+    /// For an answer that cannot say that it is incomplete. It ends only with the job, which then fails.
+    pub fn whole_budget(&self) -> Budget {
+        self.watching(Budget::new(usize::MAX))
+    }
+
+    pub(crate) fn watching(&self, budget: Budget) -> Budget {
         match self.0.work.clone() {
-            Some(work) => Budget::default().watched(Arc::new(move |steps| work.spend(steps).is_ok())),
-            None => Budget::default(),
+            Some(work) => budget.watched(Arc::new(move |steps| work.spend(steps).is_ok())),
+            None => budget,
         }
+    }
+
+    /// How much work this job has done so far.
+    pub fn steps_spent(&self) -> usize {
+        self.0.work.as_ref().map_or(0, |work| work.spent())
     }
 
     /// For a loop that neither checks permissions nor has a [`Self::budget`]. Here the job may wait for its next turn.

@@ -6,13 +6,16 @@ use std::{
 };
 
 use weir_model::{
-    Directory,
-    analysis::{Impact, impact},
+    Directory, Name,
+    analysis::{Budget, Impact, impact},
     directory::Change,
 };
 
 use super::{Actor, Heavy, needs};
 use crate::{Result, store::Update};
+
+/// Most of what a job may do, so that a preview which cannot tell says so, and does not fail.
+const STEPS_OF_A_PREVIEW: usize = 80_000_000;
 
 #[derive(Clone, Default)]
 pub(crate) struct Draft {
@@ -63,8 +66,9 @@ impl Preview {
         let Draft { before, after, changes } = self.draft.replace(Draft::default());
         let analyse = move |actor: &Heavy| {
             let view = actor.read(needs::signed_in())?;
-            let is_visible = |user: &weir_model::Name| actor.is(user) || view.allows(needs::read_user(user));
-            Ok(impact(&before, &after, &changes, is_visible, &mut actor.budget()))
+            let reads_all = view.reads_every_user();
+            let is_visible = |user: &Name| reads_all || actor.is(user) || view.allows(needs::read_user(user));
+            Ok(impact(&before, &after, &changes, is_visible, &mut actor.watching(Budget::new(STEPS_OF_A_PREVIEW))))
         };
         self.actor.heavy(analyse).await
     }

@@ -4,7 +4,10 @@ use std::{ops::Deref, sync::Arc};
 
 use weir_model::{Context, Name, directory::User, reach};
 
-use super::{Actor, needs::Needs};
+use super::{
+    Actor,
+    needs::{self, Needs},
+};
 use crate::{
     Error, Refusal, Result,
     store::{Pool, ProviderToken, Snapshot},
@@ -49,6 +52,11 @@ impl View<'_> {
             reach::allows_everywhere(&user.name, self.directory.statements_of(&user.name), action, context)
         };
         self.actor.user().is_none_or(holds)
+    }
+
+    /// Spares asking about each user. The caller's own account shows whether their address can be read.
+    pub fn reads_every_user(&self) -> bool {
+        self.allows_everywhere("auth:ReadUser") && self.caller().is_none_or(|user| self.allows(needs::read_user(user)))
     }
 
     pub fn require_reading_all(&self) -> Result<()> {

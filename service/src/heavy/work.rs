@@ -78,6 +78,10 @@ impl Work {
         self.check()
     }
 
+    pub fn spent(&self) -> usize {
+        self.spent.load(Ordering::Relaxed)
+    }
+
     fn check(&self) -> Result<()> {
         if self.is_stopped.load(Ordering::Relaxed) {
             return Err(Error::abandoned());

@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, sync::Arc};
 
 use weir_model::{Acl, Name, Source, Statement, directory::Policy, reach::Reach, roles::Grant};
 
-use crate::{Actor, Result, needs, store::Snapshot};
+use crate::{Actor, Heavy, Result, needs, store::Snapshot};
 
 #[derive(Debug, Clone)]
 pub struct Access {
@@ -39,13 +39,23 @@ pub enum HeldSource {
     Root,
 }
 
-impl Actor {
+impl Heavy {
     pub fn access_of(&self, user: &str) -> Result<Access> {
-        describe(&*self.read(needs::read_user(user))?, user)
+        describe(self, &*self.read(needs::read_user(user))?, user)
     }
 
     pub fn own_access(&self) -> Result<Access> {
-        describe(&*self.read(needs::signed_in())?, self.own_name()?)
+        describe(self, &*self.read(needs::signed_in())?, self.own_name()?)
+    }
+}
+
+impl Actor {
+    pub fn access_of(&self, user: &str) -> Result<Access> {
+        self.on_this_thread().access_of(user)
+    }
+
+    pub fn own_access(&self) -> Result<Access> {
+        self.on_this_thread().own_access()
     }
 
     /// Whether the caller may perform `action` on anything at all, so that a console can leave out useless buttons.
@@ -58,7 +68,7 @@ impl Actor {
     }
 }
 
-fn describe(snapshot: &Snapshot, user: &str) -> Result<Access> {
+fn describe(heavy: &Heavy, snapshot: &Snapshot, user: &str) -> Result<Access> {
     let (directory, user) = (&snapshot.directory, snapshot.user(user)?);
     let (mut held, mut policies) = (Vec::new(), BTreeMap::new());
     for holding in directory.holdings(&user.name) {
@@ -79,7 +89,8 @@ fn describe(snapshot: &Snapshot, user: &str) -> Result<Access> {
     }
     held.extend(policies.into_values());
     let groups = directory.groups_of(&user.name).into_iter().filter_map(|name| directory.groups().get(&name));
-    let mut reach = Reach::of(&user.name, directory.statements_of(&user.name));
+    let mut reach =
+        Reach::of_first(Reach::MOST_PLACES, &user.name, directory.statements_of(&user.name), &mut heavy.whole_budget());
     reach.systems.retain(|system, _| directory.is_on(system));
     Ok(Access {
         is_administrator: directory.is_administrator(&user.name),

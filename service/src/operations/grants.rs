@@ -44,7 +44,7 @@ impl Heavy {
         let grants = view.directory.grants();
         let candidates: Vec<_> = match &resource {
             Some(resource) => resource.lineage().flat_map(|scope| grants.on(&scope)).collect(),
-            None => grants.iter().collect(),
+            None => holder.as_ref().map_or_else(|| grants.iter().collect(), |holder| grants.to_holder(holder)),
         };
         let sees_all_there = resource.as_ref().is_some_and(|resource| view.allows(needs::list_grants_on(resource)));
         let is_wanted = |grant: &&Arc<Grant>| {

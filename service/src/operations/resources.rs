@@ -1,19 +1,16 @@
 //! Each system's tree of resources: those that were added, and those that a grant names. Adding one grants nothing.
 
-use std::collections::BTreeSet;
-
-use imbl::OrdMap;
 use weir_model::{
-    Request, Source,
-    catalog::{Action, Catalog},
     directory::Change,
-    evaluate,
-    paging::{ListQuery, Page, Sorted},
+    paging::{ListQuery, Page},
     roles::Resource,
 };
 
-use super::systems::{parse_resource, require_on, system_named};
-use crate::{Actor, Error, Result, audit::Entry, authorization::View, needs};
+use super::{
+    resource_tree::{VisibleTree, can_see, own_access},
+    systems::{parse_resource, require_on, system_named},
+};
+use crate::{Actor, Error, Heavy, Result, audit::Entry, authorization::View, needs};
 
 #[derive(Debug, Clone)]
 pub struct ResourceSummary {
@@ -26,27 +23,32 @@ pub struct ResourceSummary {
     pub grants: Option<usize>,
 }
 
-impl Actor {
+impl Heavy {
     /// Those that the caller can see, each just before what is below it.
     pub fn list_resources(&self, system: &str, query: &ListQuery) -> Result<Page<ResourceSummary>> {
         let (view, system) = (self.read(needs::signed_in())?, system_named(system)?);
         require_on(&view.directory, system)?;
-        let tree: OrdMap<String, Resource> =
-            visible_tree(&view, system).into_iter().map(|resource| (resource.sort_key(), resource)).collect();
-        let page = tree.page(query, |key, search| {
-            tree.get(key).is_some_and(|resource| resource.lineage().any(|one| search.finds(one.name())))
-        });
-        Ok(page.filter_map(|key| Some(summarize(&view, tree.get(key)?))))
+        Ok(VisibleTree::new(&view, system).page(query).map(|resource| summarize(&view, resource)))
     }
 
     /// Any resource that the caller could see, whether or not it is in the tree yet.
     pub fn resource(&self, arn: &str) -> Result<ResourceSummary> {
         let (view, resource) = (self.read(needs::signed_in())?, parse_resource("resource", arn)?);
         require_on(&view.directory, resource.system)?;
-        if !can_see(&view, &resource) && !visible_tree(&view, resource.system).contains(&resource) {
+        if !can_see(&view, &resource) && !VisibleTree::new(&view, resource.system).shows(&resource) {
             return Err(Error::not_found("resource", arn));
         }
         Ok(summarize(&view, &resource))
+    }
+}
+
+impl Actor {
+    pub fn list_resources(&self, system: &str, query: &ListQuery) -> Result<Page<ResourceSummary>> {
+        self.on_this_thread().list_resources(system, query)
+    }
+
+    pub fn resource(&self, arn: &str) -> Result<ResourceSummary> {
+        self.on_this_thread().resource(arn)
     }
 
     pub async fn add_resource(&self, arn: &str) -> Result<Resource> {
@@ -75,52 +77,6 @@ impl Actor {
         })
         .await
     }
-}
-
-fn visible_tree(view: &View, system: &'static Catalog) -> BTreeSet<Resource> {
-    let (directory, root) = (&view.directory, Resource::root_of(system));
-    let organizations =
-        directory.users().iter().filter_map(|user| user.service_account.as_ref()?.organization.as_ref());
-    let named = directory.known_resources().iter().chain(directory.grants().scopes()).chain(organizations).chain(&root);
-    let all: BTreeSet<_> =
-        named.filter(|resource| resource.system.name == system.name).flat_map(Resource::lineage).collect();
-    all.iter().filter(|resource| can_see(view, resource)).flat_map(Resource::lineage).collect()
-}
-
-fn can_see(view: &View, resource: &Resource) -> bool {
-    let listing = resource.kind.listed_by.as_deref().zip(resource.parent());
-    view.allows(needs::manage_repositories())
-        || view.allows(needs::list_grants_on(resource))
-        || listing.is_some_and(|(action, parent)| view.allows(needs::one(action, parent.as_str())))
-        || !own_access(view, resource).is_empty()
-}
-
-fn own_access(view: &View, resource: &Resource) -> Vec<String> {
-    let Some(user) = view.caller() else { return Vec::new() };
-    let allowed: Vec<_> = resource
-        .system
-        .actions_within(resource.kind)
-        .map(|(action, _)| action)
-        .filter(|action| view.allows(needs::one(&action.name, resource.as_str())))
-        .collect();
-    let names = view.directory.holdings(user).filter_map(|holding| {
-        let gives = |action: &&Action| {
-            evaluate(
-                user,
-                [holding],
-                &Request { action: &action.name, resource: resource.as_str(), context: view.context() },
-            )
-            .is_allowed()
-        };
-        let is_placeholder =
-            holding.statements.is_empty() && matches!(holding.source, Source::Grant(grant) if grant.scope == *resource);
-        (is_placeholder || allowed.iter().any(gives)).then(|| match holding.source {
-            Source::Grant(grant) => grant.role_name().to_owned(),
-            Source::Root => "root".to_owned(),
-            Source::Policy(_) | Source::Acl(_) => "policy".to_owned(),
-        })
-    });
-    names.collect::<BTreeSet<_>>().into_iter().collect()
 }
 
 fn summarize(view: &View, resource: &Resource) -> ResourceSummary {

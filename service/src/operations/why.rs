@@ -7,7 +7,7 @@ use weir_model::{
 };
 
 use super::decisions::check_request;
-use crate::{Actor, Result, authorization::may_follow, needs};
+use crate::{Actor, Heavy, Result, authorization::may_follow, needs};
 
 #[derive(Debug, Clone, Serialize, schemars::JsonSchema)]
 pub struct Why {
@@ -19,6 +19,12 @@ pub struct Why {
 }
 
 impl Actor {
+    pub fn explain(&self, user: &str, request: &Request) -> Result<Why> {
+        self.on_this_thread().explain(user, request)
+    }
+}
+
+impl Heavy {
     /// Anyone may ask about themselves.
     pub fn explain(&self, user: &str, request: &Request) -> Result<Why> {
         let is_own = self.is(user);

@@ -194,6 +194,11 @@ impl Snapshot {
         self.key(id).filter(|key| key.user.as_str() == user).cloned().ok_or_else(|| Error::not_found("key", id))
     }
 
+    /// In no particular order.
+    pub fn all_keys(&self) -> impl Iterator<Item = &Arc<AccessKey>> {
+        self.keys.iter().map(|(_, key)| key)
+    }
+
     pub fn key_ids_of(&self, user: &str) -> OrdSet<String> {
         self.keys_by_user.get(user).into_iter().flatten().map(|key| key.id.clone()).collect()
     }

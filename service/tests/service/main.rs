@@ -3,6 +3,7 @@
 
 mod activity;
 mod analysis;
+mod analysis_work;
 mod api_callers;
 mod audit;
 mod backup;

@@ -77,6 +77,9 @@ fn operations() -> Vec<Operation> {
         actor.who_can_csv(Subject::Groups, "sales").await => ListGroups "*" => "";
         actor.matrix(&all(), &all()).await => ListGroups "*" => "";
         actor.matrix_csv().await => ListGroups "*" => "";
+        actor.export_reach("ann").await => ReadUser "user/ann" => "";
+        actor.export_who_can(Subject::Users, "sales").await => ListUsers "*" => "";
+        actor.export_matrix().await => ListGroups "*" => "";
         actor.findings().await => ListUsers "*" => "";
         actor.first_steps() => ListUsers "*" => "";
 
@@ -154,7 +157,7 @@ fn operations() -> Vec<Operation> {
 }
 
 /// These concern only the caller, or narrow their answer to what the caller may see.
-const OPEN_TO_ANYONE_SIGNED_IN: [&str; 31] = [
+const OPEN_TO_ANYONE_SIGNED_IN: [&str; 32] = [
     "decide",
     "holds_ticket",
     "issue_ticket",
@@ -163,6 +166,7 @@ const OPEN_TO_ANYONE_SIGNED_IN: [&str; 31] = [
     "note_gateway_use",
     "spelling",
     "parse_holder",
+    "knows_repository",
     "knows_user",
     "grant",
     "list_grants",

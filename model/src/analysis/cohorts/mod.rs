@@ -23,6 +23,9 @@ use crate::Name;
 /// The most kinds of people in a crowd that each get an analysis of their own.
 const FEW_KINDS: usize = 12;
 
+/// With more crowds than this, as in an import, each new list is analysed by itself.
+const FEW_CROWDS: usize = 50;
+
 /// People with the same answer. The examples are about the first of them.
 pub struct Cohort<'a> {
     pub people: Vec<&'a Name>,
@@ -31,8 +34,9 @@ pub struct Cohort<'a> {
 
 /// What the giving side allows each of `people`, and neither their baseline nor any of the `others` does.
 pub fn analyse<'a>(people: &People<'a>, others: &[Side<'a>], budget: &mut Budget) -> Vec<Cohort<'a>> {
-    let mut cohorts = Vec::new();
-    for crowd in &people.crowds {
+    let split = (people.crowds.len() > FEW_CROWDS).then(|| people.list_by_list(budget).ok()).flatten();
+    let (people, mut cohorts) = (split.as_ref().unwrap_or(people), Vec::new());
+    for crowd in people.crowds.iter().filter(|crowd| crowd.holds_anything()) {
         match Case::new(crowd, people, others, budget).and_then(|case| case.analyse(budget)) {
             Ok(found) => cohorts.extend(found),
             Err(reason) => cohorts.push(undecided(crowd, reason)),

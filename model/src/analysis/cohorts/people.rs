@@ -2,18 +2,27 @@
 
 use std::{
     hash::{Hash, Hasher},
-    ptr,
+    ptr, slice,
 };
 
 use foldhash::HashMap;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
-use crate::{Name, Statement, analysis::grouped::Numbering};
+use crate::{
+    Effect, Name, Statement,
+    analysis::{Budget, CannotTell, grouped::Numbering},
+};
 
 /// The statements of one policy, level or grant. A copy of a directory shares what did not change, so its address tells
 /// a list from the others.
 #[derive(Clone, Copy)]
 pub struct List<'a>(pub &'a [Statement]);
+
+impl<'a> List<'a> {
+    pub fn with(&self, effect: Effect) -> impl Iterator<Item = &'a Statement> + use<'a> {
+        self.0.iter().filter(move |statement| statement.effect() == effect)
+    }
+}
 
 impl PartialEq for List<'_> {
     fn eq(&self, other: &Self) -> bool {
@@ -46,6 +55,14 @@ pub(super) struct Crowd<'a> {
     pub members: Vec<Member<'a>>,
 }
 
+impl Crowd<'_> {
+    /// On the giving side.
+    pub fn holds_anything(&self) -> bool {
+        !self.added.is_empty() || self.members.iter().any(|member| !member.kept.is_empty())
+    }
+}
+
+#[derive(Clone)]
 pub(super) struct Member<'a> {
     pub name: &'a Name,
     /// By their numbers in [`People::kept`].
@@ -67,13 +84,39 @@ impl<'a> People<'a> {
         let kept = giving.iter().filter(|list| !added.contains(list));
         let mut numbers = Vec::with_capacity(giving.len());
         numbers.extend(kept.map(|list| self.kept.number_of(*list)));
+        self.join(added, removed, Member { name, kept: numbers });
+    }
+
+    fn join(&mut self, added: Lists<'a>, removed: Lists<'a>, member: Member<'a>) {
         let position = *self.crowd_with.entry((added, removed)).or_insert_with_key(|(added, removed)| {
             self.crowds.push(Crowd { added: added.clone(), removed: removed.clone(), members: Vec::new() });
             self.crowds.len() - 1
         });
         if let Some(crowd) = self.crowds.get_mut(position) {
-            crowd.members.push(Member { name, kept: numbers });
+            crowd.members.push(member);
         }
+    }
+
+    /// The same people, once for each list that they gain, so that those who gain other mixes of the same lists meet.
+    ///
+    /// Unless a deny is lifted, someone gains what each new list allows, less what any list denies or an old one allows.
+    pub(super) fn list_by_list(&self, budget: &mut Budget) -> Result<Self, CannotTell> {
+        let mut split = Self { kept: self.kept.clone(), ..Self::default() };
+        for Crowd { added, removed, members } in &self.crowds {
+            budget.spend(members.len() * (1 + added.len()) * (1 + added.len() + removed.len()))?;
+            if removed.iter().any(|list| list.with(Effect::Deny).next().is_some()) {
+                members.iter().for_each(|member| split.join(added.clone(), removed.clone(), member.clone()));
+                continue;
+            }
+            let denies = added.iter().flat_map(|list| list.with(Effect::Deny)).map(|deny| List(slice::from_ref(deny)));
+            let limits = Vec::from_iter(denies.chain(removed.iter().copied()).map(|list| split.kept.number_of(list)));
+            for list in added.iter().filter(|list| list.with(Effect::Allow).next().is_some()) {
+                for Member { name, kept } in members {
+                    split.join(smallvec![*list], Lists::new(), Member { name, kept: [&kept[..], &limits].concat() });
+                }
+            }
+        }
+        Ok(split)
     }
 
     /// The same people, with each one's two sides swapped.

@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use super::{
     actions::ActionClass,
     glob::{Glob, are_compatible},
-    question::{BASELINE, Question},
+    question::{BASELINE, GIVING, Question},
     twins::{Folded, Twins},
     witness::{BoundRule, Region, Searcher, Witness, narrowest},
 };
 use crate::{
-    Context, Name, Statement,
+    Context, Effect, Name, Statement,
     analysis::{Budget, CannotTell},
     arn::{Arn, ResourcePattern, capitals},
     catalog::{Action, Kind},
@@ -74,7 +74,7 @@ impl Finding<'_> {
 impl<'a> Question<'a> {
     /// Empty exactly when no request answers the question. [`Subject::Unusual`] comes only alone.
     pub fn solve(&self, user: &Name, budget: &mut Budget) -> Result<Vec<Finding<'a>>, CannotTell> {
-        if self.rules.is_empty() {
+        if !self.rules.iter().any(|rule| rule.is(GIVING, Effect::Allow)) {
             return Ok(Vec::new());
         }
         let folded = Folded::new(&self.rules, Some(user), budget)?;

@@ -61,9 +61,8 @@ impl<'a> Giver<'a> {
             (Rules::new(self.name, held.iter().copied(), budget), own_key_statements(self.name, &held));
         let passed_on = with_denies(&own_keys, &held);
         for Gift { new, old } in gifts {
-            let allows = new.0.iter().filter(|statement| statement.effect() == Effect::Allow);
-            let denies = old.0.iter().filter(|statement| statement.effect() == Effect::Deny);
-            if !allows.chain(denies).all(|statement| rules.plainly_allow_all_of(statement, budget)) {
+            let mut widening = new.with(Effect::Allow).chain(old.with(Effect::Deny));
+            if !widening.all(|statement| rules.plainly_allow_all_of(statement, budget)) {
                 // A new allow gives most to someone who holds nothing else, and a lifted deny to one allowed everything.
                 let (mut people, everything) = (People::default(), List(&EVERYTHING));
                 people.add(self.name, &[*new], &[*old]);

@@ -64,7 +64,7 @@ impl<'a> Timeline<'a> {
     }
 
     pub fn has_deny_beyond(&self, other: &Self) -> bool {
-        let has_deny = |list: &List| list.0.iter().any(|statement| statement.effect() == Effect::Deny);
+        let has_deny = |list: &List| list.with(Effect::Deny).next().is_some();
         self.0.iter().any(|entry| has_deny(&entry.0) && !other.0.contains(entry))
     }
 }

@@ -55,7 +55,7 @@ pub async fn who_can(Caller(actor): Caller, Paged(paging, audience): Paged<Audie
 }
 
 pub async fn who_can_csv(Caller(actor): Caller, Query(audience): Query<Audience>) -> Result<File> {
-    Ok(File::csv(actor.who_can_csv(audience.subject(), &audience.target).await?))
+    Ok(File::csv(actor.export_who_can(audience.subject(), &audience.target).await?))
 }
 
 #[derive(Default, Deserialize, JsonSchema)]
@@ -90,11 +90,11 @@ pub async fn matrix(Caller(actor): Caller, Query(part): Query<MatrixPart>) -> Re
 }
 
 pub async fn matrix_csv(Caller(actor): Caller) -> Result<File> {
-    Ok(File::csv(actor.matrix_csv().await?))
+    Ok(File::csv(actor.export_matrix().await?))
 }
 
 pub async fn reach_csv(Caller(actor): Caller, Path([user]): Path<1>) -> Result<File> {
-    Ok(File::csv(actor.heavy(move |heavy| heavy.reach_csv(&user)).await?))
+    Ok(File::csv(actor.export_reach(&user).await?))
 }
 
 pub async fn findings(Caller(actor): Caller) -> Listed<Findings> {
