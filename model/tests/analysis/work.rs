@@ -187,3 +187,14 @@ fn a_list_of_new_people_takes_one_analysis_for_each_policy_that_they_get() {
     let (few, many) = (steps(300), steps(3000));
     assert!(many < few + 2700 * 300, "{few} steps for 300 people, and {many} for 3,000");
 }
+
+#[test]
+fn many_folders_at_once_and_a_deny_that_many_have_already_can_be_told() {
+    let before = company(3000, 300);
+    let attach = |folder: &String| on_group("all", folder, true);
+    let (sentences, steps) = preview(&before, &Vec::from_iter(numbered("folder", 100).iter().map(attach)));
+    assert!(sentences.len() < 10 && steps < 10_000_000, "{steps} {sentences:?}");
+
+    let (sentences, steps) = preview(&before, &attach_to_all(&[deny("fs:*", "sales/object/*/private/*")]));
+    assert!(sentences[0].starts_with("3000 people lose") && steps < 10_000_000, "{steps} {sentences:?}");
+}

@@ -1,17 +1,21 @@
 //! What a statement that someone keeps does to the findings about a person who lacks it.
 
+use std::{ptr, rc::Rc};
+
 use foldhash::HashMap;
+use smallvec::SmallVec;
 
 use crate::{
     Effect, Name,
     analysis::{
         Budget, CannotTell,
         engine::{Bearing, Finding, Glob, PrefixIndex, Stem, Subject, find},
+        grouped::grouped,
     },
     arn::ResourcePattern,
 };
 
-/// Each is a finding, and one of its actions, by their positions. In order.
+/// Each is the first finding of a bundle, and one of its actions, by their positions. In order.
 pub type Overlaps = Vec<(usize, usize)>;
 
 /// Whether the example of `finding` may be none for someone who also holds `kept`.
@@ -35,58 +39,110 @@ fn can_take_from(kept: &Bearing, finding: &Finding) -> bool {
     kept.statement.effect() == Effect::Deny || !finding.lifts_deny
 }
 
-/// The places of some findings.
-pub struct Places<'a> {
+/// Findings that differ only in their places make a bundle, which someone gains in whole or in part. So one example
+/// does for all of them, and people need not be told apart by which of those places they have already.
+pub struct Bundles<'a> {
+    /// Each has the example of the first in its bundle.
+    pub findings: Vec<Finding<'a>>,
+    /// For each finding, the position of that first one.
+    firsts: Vec<usize>,
     user: &'a Name,
-    /// Each pattern with the positions of its findings.
-    index: PrefixIndex<'a, (&'a ResourcePattern, Stem<'a>, Vec<usize>)>,
-    kinds: Vec<Option<&'static Glob>>,
+    places: PrefixIndex<'a, Place<'a>>,
 }
 
-impl<'a> Places<'a> {
-    pub fn of(findings: &[Finding<'a>], user: &'a Name, budget: &mut Budget) -> Result<Self, CannotTell> {
-        let mut by_place: HashMap<*const ResourcePattern, (&Finding, Vec<usize>)> = HashMap::default();
-        for (position, finding) in findings.iter().enumerate() {
-            by_place.entry(finding.place).or_insert((finding, Vec::new())).1.push(position);
-        }
-        let mut entries = Vec::new();
-        for (finding, positions) in by_place.into_values() {
-            budget.spend(4 * (1 + finding.twins.len()))?;
-            for &place in finding.twins.iter().chain([&finding.place]) {
-                let stem = Stem::of(place, Some(user));
-                entries.push((stem.text.clone(), (place, stem, positions.clone())));
+struct Place<'a> {
+    pattern: &'a ResourcePattern,
+    stem: Stem<'a>,
+    /// The first of each bundle that has this place, with its kind of resource.
+    bundles: Rc<[(usize, Option<&'static Glob>)]>,
+}
+
+impl<'a> Bundles<'a> {
+    pub fn of(mut findings: Vec<Finding<'a>>, user: &'a Name, budget: &mut Budget) -> Result<Self, CannotTell> {
+        let mut first_with = HashMap::default();
+        let first_like = |(position, finding): (usize, &Finding)| {
+            let (actions, kind) =
+                (Vec::from_iter(finding.actions().map(str::to_owned)), kind_of(finding).map(ptr::from_ref));
+            let manner = (finding.conditions.clone(), finding.is_partial, finding.lifts_deny);
+            *first_with.entry((actions, kind, manner)).or_insert(position)
+        };
+        let firsts = Vec::from_iter(findings.iter().enumerate().map(first_like));
+        for (position, first) in firsts.iter().enumerate() {
+            if let Ok([first, finding]) = findings.get_disjoint_mut([*first, position]) {
+                (finding.resource, finding.context) = (first.resource.clone(), first.context.clone());
             }
         }
-        let kind_of = |finding: &Finding| match &finding.subject {
-            Subject::Known { kind, .. } => Glob::of_kinds().iter().find(|(known, _)| known.name == kind.name),
-            _ => None,
-        };
-        let kinds = findings.iter().map(|finding| kind_of(finding).map(|(_, glob)| glob)).collect();
-        Ok(Self { user, index: entries.into_iter().collect(), kinds })
+        let mut places = Vec::new();
+        for (_, there) in grouped(findings.iter().zip(&firsts).map(|pair| (ptr::from_ref(pair.0.place), pair))) {
+            let Some((finding, _)) = there.first() else { continue };
+            let bundles: Rc<[_]> = there.iter().map(|(finding, first)| (**first, kind_of(finding))).collect();
+            budget.spend(4 * (1 + finding.twins.len()))?;
+            for &pattern in finding.twins.iter().chain([&finding.place]) {
+                let stem = Stem::of(pattern, Some(user));
+                places.push((stem.text.clone(), Place { pattern, stem, bundles: bundles.clone() }));
+            }
+        }
+        Ok(Self { findings, firsts, user, places: places.into_iter().collect() })
     }
 
-    /// Of the `findings` that these are the places of, those of which `kept` allows or denies a part.
-    pub fn overlaps(&self, kept: &Bearing, findings: &[Finding], budget: &mut Budget) -> Result<Overlaps, CannotTell> {
-        let mut is_met = vec![false; findings.len()];
+    /// One finding of each bundle.
+    pub fn examples(&self) -> impl Iterator<Item = &Finding<'a>> {
+        let is_first = |(position, _): &(usize, _)| self.firsts.get(*position) == Some(position);
+        self.findings.iter().enumerate().filter(is_first).map(|(_, finding)| finding)
+    }
+
+    pub fn has_example_spoiled_by(&self, kept: &Bearing, budget: &mut Budget) -> Result<bool, CannotTell> {
+        budget.spend(1 + self.findings.len() / 16 + kept.resources.len() * self.examples().count() / 4)?;
+        Ok(self.examples().any(|finding| spoils_example(kept, finding)))
+    }
+
+    /// That of which `kept` allows or denies a part.
+    pub fn overlaps(&self, kept: &Bearing, budget: &mut Budget) -> Result<Overlaps, CannotTell> {
+        let mut met = SmallVec::<[usize; 16]>::new();
         for resource in &kept.resources {
             let stem = Stem::of(resource, Some(self.user));
-            for (place, place_stem, positions) in self.index.near(&stem.text) {
-                budget.spend(positions.len())?;
-                for &position in positions {
-                    if let (Some(is_met @ false), Some(kind)) = (is_met.get_mut(position), self.kinds.get(position)) {
-                        *is_met = self.meet([(resource, &stem), (place, place_stem)], *kind, budget)?;
+            for place in self.places.near(&stem.text) {
+                budget.spend(place.bundles.len())?;
+                for &(first, kind) in place.bundles.iter() {
+                    if !met.contains(&first)
+                        && self.meet([(resource, &stem), (place.pattern, &place.stem)], kind, budget)?
+                    {
+                        met.push(first);
                     }
                 }
             }
         }
+        met.sort_unstable();
         let mut overlaps = Overlaps::new();
-        for (position, finding) in findings.iter().enumerate() {
-            if is_met.get(position) == Some(&true) && can_take_from(kept, finding) {
-                let named = finding.actions().enumerate().filter(|(_, action)| kept.statement.names_action(action));
-                overlaps.extend(named.map(|(action, _)| (position, action)));
-            }
+        for first in met {
+            let finding = self.findings.get(first).filter(|finding| can_take_from(kept, finding));
+            let actions = finding.into_iter().flat_map(Finding::actions).enumerate();
+            overlaps.extend(
+                actions.filter(|(_, name)| kept.statement.names_action(name)).map(|(action, _)| (first, action)),
+            );
         }
         Ok(overlaps)
+    }
+
+    /// The findings, with the `overlaps` marked as partial.
+    pub fn in_part(&self, overlaps: &Overlaps) -> Vec<Finding<'a>> {
+        let mut marked = Vec::new();
+        for (finding, first) in self.findings.iter().zip(&self.firsts) {
+            let is_overlapped = |action: usize| overlaps.binary_search(&(*first, action)).is_ok();
+            let Subject::Known { actions, kind } = &finding.subject else {
+                marked.push(Finding { is_partial: finding.is_partial || is_overlapped(0), ..finding.clone() });
+                continue;
+            };
+            for wanted in [false, true] {
+                let chosen = actions.iter().enumerate().filter(|(action, _)| is_overlapped(*action) == wanted);
+                let actions = Vec::from_iter(chosen.map(|(_, action)| *action));
+                if !actions.is_empty() {
+                    let subject = Subject::Known { actions, kind };
+                    marked.push(Finding { subject, is_partial: finding.is_partial || wanted, ..finding.clone() });
+                }
+            }
+        }
+        marked
     }
 
     /// Whether some resource of `kind` matches both patterns.
@@ -111,23 +167,7 @@ impl<'a> Places<'a> {
     }
 }
 
-/// `findings`, with the `overlaps` marked as partial.
-pub fn in_part<'a>(findings: &[Finding<'a>], overlaps: &Overlaps) -> Vec<Finding<'a>> {
-    let mut marked = Vec::new();
-    for (position, finding) in findings.iter().enumerate() {
-        let is_overlapped = |action: usize| overlaps.binary_search(&(position, action)).is_ok();
-        let Subject::Known { actions, kind } = &finding.subject else {
-            marked.push(Finding { is_partial: finding.is_partial || is_overlapped(0), ..finding.clone() });
-            continue;
-        };
-        for wanted in [false, true] {
-            let chosen = actions.iter().enumerate().filter(|(action, _)| is_overlapped(*action) == wanted);
-            let actions = Vec::from_iter(chosen.map(|(_, action)| *action));
-            if !actions.is_empty() {
-                let subject = Subject::Known { actions, kind };
-                marked.push(Finding { subject, is_partial: finding.is_partial || wanted, ..finding.clone() });
-            }
-        }
-    }
-    marked
+fn kind_of(finding: &Finding) -> Option<&'static Glob> {
+    let Subject::Known { kind, .. } = &finding.subject else { return None };
+    Glob::of_kinds().iter().find(|(known, _)| ptr::eq(*known, *kind)).map(|(_, glob)| glob)
 }

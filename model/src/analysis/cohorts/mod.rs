@@ -4,6 +4,7 @@
 //! change counts. If that leaves few kinds of people, each kind gets an analysis of its own. Otherwise see [`many`].
 
 mod bystander;
+mod lifted;
 mod many;
 mod people;
 

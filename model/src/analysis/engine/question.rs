@@ -4,6 +4,8 @@ use std::collections::BTreeSet;
 
 use super::{
     contexts::tests_address,
+    prefix_index::PrefixIndex,
+    stem::Stem,
     widening::{Bearing, Widening},
 };
 use crate::{
@@ -110,6 +112,18 @@ impl<'a> Question<'a> {
             question.add(bearing, BASELINE, None, |_| false);
         }
         question
+    }
+
+    /// The question about `user`, who also keeps `allow`, narrowed to the requests that it allows.
+    pub fn through(&self, allow: &Bearing<'a>, user: &Name, budget: &mut Budget) -> Result<Self, CannotTell> {
+        budget.spend(2 * (self.rules.len() + allow.resources.len()))?;
+        let stems = allow.resources.iter().map(|resource| (Stem::of(resource, Some(user)).text, ()));
+        let stems: PrefixIndex<()> = stems.collect();
+        let is_near =
+            |rule: &Rule| stems.near(&Stem::of(rule.resource, rule.user.or(Some(user))).text).next().is_some();
+        let mut question = self.clone();
+        question.rules.retain(|rule| !rule.is(GIVING, Effect::Allow) && is_near(rule));
+        Ok(question.with_kept([allow]))
     }
 
     /// Whether the answer can depend on the name of the person asked about.
