@@ -25,7 +25,7 @@ pub fn role_link(visit: &Visit, grant: &Grant) -> AnyView {
 }
 
 pub fn scope_link(visit: &Visit, scope: &Resource) -> AnyView {
-    if visit.actor.resource(scope.as_str()).is_ok() {
+    if visit.actor.knows_resource(scope) {
         link(scope.to_string(), paths::resource(scope, ""))
     } else {
         text(scope.to_string())

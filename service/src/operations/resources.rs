@@ -51,6 +51,12 @@ impl Actor {
         self.on_this_thread().resource(arn)
     }
 
+    /// Whether the caller can see `resource` itself, so that a link to it works.
+    pub fn knows_resource(&self, resource: &Resource) -> bool {
+        let view = self.read(needs::signed_in());
+        view.is_ok_and(|view| view.directory.is_on(&resource.system.name) && can_see(&view, resource))
+    }
+
     pub async fn add_resource(&self, arn: &str) -> Result<Resource> {
         self.set_resource(arn, true).await
     }

@@ -157,7 +157,7 @@ fn operations() -> Vec<Operation> {
 }
 
 /// These concern only the caller, or narrow their answer to what the caller may see.
-const OPEN_TO_ANYONE_SIGNED_IN: [&str; 32] = [
+const OPEN_TO_ANYONE_SIGNED_IN: [&str; 33] = [
     "decide",
     "holds_ticket",
     "issue_ticket",
@@ -167,6 +167,7 @@ const OPEN_TO_ANYONE_SIGNED_IN: [&str; 32] = [
     "spelling",
     "parse_holder",
     "knows_repository",
+    "knows_resource",
     "knows_user",
     "grant",
     "list_grants",

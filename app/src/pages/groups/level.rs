@@ -163,7 +163,7 @@ fn warning_about(actor: &Actor, acl: &Acl) -> Option<String> {
     if *acl.scope() == Scope::Only(Default::default()) {
         return Some("With no repositories chosen, members reach none.".to_owned());
     }
-    let unknown = acl.scope().named().filter(|name| !actor.repository(name).is_ok_and(|found| found.known));
+    let unknown = acl.scope().named().filter(|name| !actor.knows_repository(name));
     let unknown = words::list(unknown, "or");
     (!unknown.is_empty()).then(|| format!("Weir does not know {unknown} yet. Check the spelling."))
 }

@@ -5,6 +5,7 @@ pub mod keys;
 
 use std::{collections::HashMap, sync::Arc};
 
+use axum::body::Body;
 use icondata_lu::{LuUser, LuUsers};
 use leptos::prelude::*;
 use weir_model::{
@@ -235,5 +236,5 @@ pub async fn audit(visit: Visit, PathName(user): PathName, Query(filters): Query
 }
 
 pub async fn export(visit: Visit, PathName(user): PathName) -> Reply {
-    reply::csv("weir-access.csv", visit.actor.heavy(move |heavy| heavy.reach_csv(&user)).await?)
+    reply::csv("weir-access.csv", Body::from_stream(visit.actor.export_reach(&user).await?))
 }

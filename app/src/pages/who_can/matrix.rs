@@ -1,5 +1,6 @@
 //! Groups against repositories, at a glance.
 
+use axum::body::Body;
 use icondata_lu::LuGrid3x3;
 use leptos::prelude::*;
 use serde::Deserialize;
@@ -78,5 +79,5 @@ fn MatrixTable(matrix: Matrix) -> impl IntoView {
 }
 
 pub async fn export(visit: Visit) -> Reply {
-    reply::csv("weir-matrix.csv", visit.actor.matrix_csv().await?)
+    reply::csv("weir-matrix.csv", Body::from_stream(visit.actor.export_matrix().await?))
 }

@@ -2,6 +2,7 @@
 
 pub mod matrix;
 
+use axum::body::Body;
 use icondata_lu::{LuGrid3x3, LuUsers};
 use leptos::prelude::*;
 use serde::Deserialize;
@@ -136,9 +137,15 @@ fn routes(visit: &Visit, routes: &[Route]) -> AnyView {
 }
 
 pub async fn export_users(visit: Visit, Query(query): Query<WhoCanQuery>) -> Reply {
-    reply::csv("weir-users-who-can.csv", visit.actor.who_can_csv(Subject::Users, &query.target).await?)
+    reply::csv(
+        "weir-users-who-can.csv",
+        Body::from_stream(visit.actor.export_who_can(Subject::Users, &query.target).await?),
+    )
 }
 
 pub async fn export_groups(visit: Visit, Query(query): Query<WhoCanQuery>) -> Reply {
-    reply::csv("weir-groups-who-can.csv", visit.actor.who_can_csv(Subject::Groups, &query.target).await?)
+    reply::csv(
+        "weir-groups-who-can.csv",
+        Body::from_stream(visit.actor.export_who_can(Subject::Groups, &query.target).await?),
+    )
 }
