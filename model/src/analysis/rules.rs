@@ -56,6 +56,8 @@ impl<'a> Rules<'a> {
         counts: impl Fn(&HeldRule) -> bool,
         budget: &mut Budget,
     ) -> Option<Abilities> {
+        _ = budget.spend(areas.globs.len());
+        areas.globs.iter().find_map(|area| self.index.near(&area.stem).next())?;
         let mut near: SmallVec<[Near; 8]> = areas.globs.iter().map(|area| self.near(area, &counts, budget)).collect();
         near.iter().flat_map(|near| &near.rules).find(|rule| rule.is(Effect::Allow))?;
         let judge = |Check { action, areas }: &Check| {

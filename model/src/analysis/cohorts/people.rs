@@ -70,21 +70,20 @@ pub(super) struct Member<'a> {
 }
 
 impl<'a> People<'a> {
+    /// A list that arrives by one more route counts as added, and as kept too. So its new holders stay one crowd.
     pub fn add(&mut self, name: &'a Name, giving: &[List<'a>], baseline: &[List<'a>]) {
-        // A change leaves most holdings where they were, which spares searching for them.
-        let is_same = |(one, other): &(&List, &List)| one == other;
-        let start = giving.iter().zip(baseline).take_while(is_same).count();
-        let end = giving.iter().rev().zip(baseline.iter().rev()).take_while(is_same).count();
-        let between = |lists: &[List<'a>]| start..lists.len() - end;
-        let added = only_in(giving.get(between(giving)).unwrap_or_default(), baseline);
-        let removed = only_in(baseline.get(between(baseline)).unwrap_or_default(), giving);
-        if added.is_empty() && removed.is_empty() {
-            return;
+        // A change leaves most holdings in their order, so the one to be matched is mostly the last of these.
+        let mut unmatched: SmallVec<[List; 32]> = baseline.iter().rev().copied().collect();
+        let (mut added, mut kept) = (Lists::new(), Vec::with_capacity(baseline.len()));
+        for list in giving {
+            match unmatched.iter().rposition(|other| other == list) {
+                Some(position) => kept.push(self.kept.number_of(unmatched.remove(position))),
+                None => added.push(*list),
+            }
         }
-        let kept = giving.iter().filter(|list| !added.contains(list));
-        let mut numbers = Vec::with_capacity(giving.len());
-        numbers.extend(kept.map(|list| self.kept.number_of(*list)));
-        self.join(added, removed, Member { name, kept: numbers });
+        if !added.is_empty() || !unmatched.is_empty() {
+            self.join(added, unmatched.into_iter().rev().collect(), Member { name, kept });
+        }
     }
 
     fn join(&mut self, added: Lists<'a>, removed: Lists<'a>, member: Member<'a>) {
@@ -127,17 +126,6 @@ impl<'a> People<'a> {
         self.crowd_with = self.crowd_with.into_iter().map(|((one, other), crowd)| ((other, one), crowd)).collect();
         self
     }
-}
-
-/// Each once, and none that is empty.
-fn only_in<'a>(these: &[List<'a>], those: &[List<'a>]) -> Lists<'a> {
-    let mut found = Lists::new();
-    for list in these {
-        if !list.0.is_empty() && !those.contains(list) && !found.contains(list) {
-            found.push(*list);
-        }
-    }
-    found
 }
 
 pub fn statements_in<'a>(lists: &[List<'a>]) -> Vec<&'a Statement> {
