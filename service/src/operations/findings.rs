@@ -94,11 +94,11 @@ impl Actor {
         let (view, now) = (self.read(needs::list_users())?, self.now());
         let idle_keys = {
             use access_keys::{Column, Entity};
-            idle::<Entity>(&view, [Column::Id, Column::LastUsedAt, Column::CreatedAt], now).await?
+            idle::<Entity>(self, &view, [Column::Id, Column::LastUsedAt, Column::CreatedAt], now).await?
         };
         let idle_users = {
             use users::{Column, Entity};
-            idle::<Entity>(&view, [Column::Name, Column::LastActiveAt, Column::CreatedAt], now).await?
+            idle::<Entity>(self, &view, [Column::Name, Column::LastActiveAt, Column::CreatedAt], now).await?
         };
         while !self.heavy(judge_policies).await? {}
         self.heavy(move |heavy| {
@@ -125,6 +125,7 @@ impl Actor {
 
 /// The rows that have gone unused for too long. Memory does not hold the times of last use.
 async fn idle<Table: EntityTrait>(
+    actor: &Actor,
     view: &View<'_>,
     [id, last_use, created_at]: [Table::Column; 3],
     now: Timestamp,
@@ -132,7 +133,7 @@ async fn idle<Table: EntityTrait>(
     let since = now - IDLE_DAYS * DAY;
     let never_used = Condition::all().add(last_use.is_null()).add(created_at.lte(since));
     let rows = Table::find().filter(Condition::any().add(last_use.lte(since)).add(never_used));
-    Ok(rows.select_only().columns([id, last_use]).into_tuple().all(view.database()).await?)
+    actor.long_query(rows.select_only().columns([id, last_use]).into_tuple().all(view.database())).await
 }
 
 fn gather(concern: Concern, mut found: Vec<Finding>) -> Findings {

@@ -272,7 +272,7 @@ fn the_table_lists_every_operation() {
     let files_in = |folder| std::fs::read_dir(format!("{}/src/{folder}", env!("CARGO_MANIFEST_DIR"))).unwrap();
     for file in files_in("operations").chain(files_in("sign_in")) {
         let source = std::fs::read_to_string(file.unwrap().path()).unwrap().replace("pub async fn", "pub fn");
-        for block in source.split("impl Actor {").skip(1) {
+        for block in source.replace("impl Heavy {", "impl Actor {").split("impl Actor {").skip(1) {
             declared.extend(block.split("\n}").next().unwrap().split("pub fn").skip(1).map(name_before_bracket));
         }
     }
