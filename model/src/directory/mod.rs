@@ -2,6 +2,7 @@
 
 mod affected;
 mod apply;
+mod bulk;
 mod entries;
 mod expiry;
 mod grants;
@@ -18,6 +19,7 @@ use std::sync::Arc;
 
 pub(crate) use affected::affected;
 pub use affected::touched;
+pub use bulk::BulkMembers;
 pub use entries::{Group, Holder, Mode, Policy, ServiceAccount, User};
 use expiry::Expiries;
 pub use grants::Grants;

@@ -5,6 +5,7 @@ use tokio::{
     sync::mpsc::{Receiver, Sender, channel},
     task::spawn_blocking,
 };
+use weir_model::directory::{BulkMembers, Change};
 
 use super::{Cursor, Edit, Row, Snapshot, Step, Table, Transaction, mapping};
 use crate::{Error, Result};
@@ -93,10 +94,17 @@ fn check(mut pages: Receiver<Page>, checked: &Sender<Vec<Step>>) -> Result<()> {
 }
 
 fn build(mut checked: Receiver<Vec<Step>>, mut snapshot: Snapshot) -> Result<Snapshot> {
+    let mut members = BulkMembers::default();
     while let Some(steps) = checked.blocking_recv() {
         for step in steps {
-            snapshot.apply_stored(step)?;
+            match step {
+                Step::Directory(Change::SetMember { group, user, present: true }) => {
+                    members.add(&mut snapshot.directory, group, user);
+                }
+                other => snapshot.apply_stored(other)?,
+            }
         }
     }
+    members.finish(&mut snapshot.directory);
     Ok(snapshot)
 }

@@ -38,6 +38,8 @@ async fn pool_of(connections: u32, url: &str, file: Option<&Path>) -> Result<Dat
             .foreign_keys(true)
             .journal_mode(SqliteJournalMode::Wal)
             .synchronous(SqliteSynchronous::Full)
+            // Or each statement about many rows first copies the pages that it changes to a file.
+            .pragma("temp_store", "memory")
             .busy_timeout(LONGEST_WAIT);
         match &file {
             Some(file) => sqlite.filename(file),

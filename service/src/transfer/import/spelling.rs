@@ -22,9 +22,12 @@ impl Importer<'_, '_> {
             }
         }
         let spelled = |kind, name: &Name| {
-            let usual = usual_spelling(name).into_owned();
-            let known = self.write.directory.find(kind, name).or_else(|| kept.get(&(kind, usual.clone())));
-            known.cloned().or_else(|| Name::new(&usual).ok()).unwrap_or_else(|| name.clone())
+            let usual = usual_spelling(name);
+            match self.write.directory.find(kind, name).or_else(|| kept.get(&(kind, usual.to_string()))) {
+                Some(known) => known.clone(),
+                None if usual == name.as_str() => name.clone(),
+                None => Name::new(&usual).unwrap_or_else(|_| name.clone()),
+            }
         };
         for policy in &mut file.policies {
             policy.name = spelled(NameKind::Policy, &policy.name);
