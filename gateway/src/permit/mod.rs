@@ -53,6 +53,12 @@ impl<'a> Caller<'a> {
         &self.user.name
     }
 
+    /// For what does not grow with the request: a look at the caller's statements, or one fixed, short resource.
+    #[expect(clippy::disallowed_methods, reason = "no caller can make these questions costly")]
+    pub fn decider(&self) -> weir_service::Result<Decider<'_>> {
+        self.actor.decider()
+    }
+
     pub async fn permit(&'a self, call: Call) -> Result<Permit<'a>> {
         self.require(&call, call.requirements(Enforcer::Gateway)?).await?;
         if call.changes_path(|_, _| true)
@@ -83,7 +89,7 @@ impl<'a> Caller<'a> {
 
     /// For a list that will be filtered. As in lakeFS, an allow on any repository is enough to ask.
     pub async fn permit_listing(&'a self, call: Call) -> Result<Permit<'a>> {
-        match self.actor.decider()?.has_an_allow_for("fs:ListRepositories") {
+        match self.decider()?.has_an_allow_for("fs:ListRepositories") {
             true => Ok(Permit { caller: self, call }),
             false => self.permit(call).await,
         }
@@ -96,7 +102,7 @@ impl<'a> Caller<'a> {
 
     /// Without recording a refusal.
     pub fn meets(&self, requirements: &[Requirement]) -> Result<bool> {
-        Ok(self.actor.decider()?.first_unmet(requirements)?.is_none())
+        Ok(self.decider()?.first_unmet(requirements)?.is_none())
     }
 
     /// For filtering a list, so it records no refusal.
@@ -114,7 +120,7 @@ impl<'a> Caller<'a> {
 
     pub fn refuse_unbounded(&self, call: &Call, because: &'static str) -> Failure {
         let requirements = [Requirement::unbounded(&call.operation().name)];
-        match self.actor.decider().and_then(|decider| decider.first_unmet(&requirements)) {
+        match self.decider().and_then(|decider| decider.first_unmet(&requirements)) {
             Ok(Some(unmet)) => self.refuse(call, unmet, Some(because)),
             Ok(None) => Failure::Forbidden("your access changed while this was decided: try again".to_owned()),
             Err(error) => error.into(),

@@ -86,7 +86,7 @@ pub async fn merge_pull_request(caller: &Caller<'_>, call: Call, mut request: Re
         vec![Requirement { operation, action: "pr:WritePullRequest", resource, extent: Extent::Exact, branch: None }]
     };
     // lakeFS is not asked for someone who would be refused whatever it answers.
-    if !caller.actor.decider()?.has_a_condition_on(BRANCH) {
+    if !caller.decider()?.has_a_condition_on(BRANCH) {
         caller.require(&call, to_the_pull_request()).await?;
     }
     let pull = caller.gateway.look_up::<Value>(&["repositories", repository, "pulls", id], &Query::default()).await?;

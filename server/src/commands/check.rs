@@ -12,6 +12,7 @@ use super::say;
 use crate::{cli::Check, store};
 
 /// Whether the request is allowed.
+#[expect(clippy::disallowed_methods, reason = "nobody else is being served")]
 pub async fn run(Check { user, action, resource, source_ip, branch, operation, json, store }: Check) -> Result<bool> {
     let service = store::open_existing(&store).await?;
     let mut context = source_ip.map(Context::from_address).unwrap_or_default();

@@ -18,6 +18,7 @@ pub struct SampleRequest {
 }
 
 impl SampleRequest {
+    #[expect(clippy::disallowed_methods, reason = "nobody else is being served")]
     pub fn send(&self, caller: &Actor) -> Result<()> {
         let Self { operation, action, repository, on, times } = self;
         let resource =

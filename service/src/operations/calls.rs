@@ -36,7 +36,7 @@ impl Actor {
     /// As [`Self::decide_call`], with the reasons.
     pub async fn explain_call(&self, user: String, all: Vec<Requirement>, known: Context) -> Result<Vec<Why>> {
         self.heavy(move |heavy| {
-            let decider = heavy.decider()?;
+            let decider = heavy.decider_within(usize::MAX)?;
             if !heavy.is(&user) {
                 decider.view.require(&needs::read_user(&user))?;
             }

@@ -67,7 +67,7 @@ impl Actor {
         self.decider_within(usize::MAX)
     }
 
-    fn decider_within(&self, most_steps: usize) -> Result<Decider<'_>> {
+    pub(super) fn decider_within(&self, most_steps: usize) -> Result<Decider<'_>> {
         let (steps, allowed, refused) = Default::default();
         Ok(Decider { actor: self, view: self.read(needs::signed_in())?, most_steps, steps, allowed, refused })
     }

@@ -39,6 +39,17 @@ impl Heavy {
         let found = view.directory.repositories().get(name).filter(|name| is_visible(&view, name)).cloned();
         summarize(self, &view, Vec::from_iter(found)).pop().ok_or_else(|| Error::not_found("repository", name))
     }
+
+    /// The groups whose level holds on every repository, as far as the caller may read their ACLs.
+    pub fn list_unscoped_groups(&self, query: &ListQuery) -> Result<Page<GroupSummary>> {
+        let view = self.read(needs::signed_in())?;
+        let page = view.directory.groups().page(query, |group, search| {
+            group.acl.as_ref().is_some_and(|acl| *acl.scope() == Scope::All)
+                && search.finds(&group.name)
+                && view.allows(needs::read_acl(&group.name))
+        });
+        Ok(page.map(|group| groups::summarize(&view, group)))
+    }
 }
 
 impl Actor {
@@ -56,15 +67,8 @@ impl Actor {
         view.is_ok_and(|view| view.directory.known_repositories().contains(name) && is_visible(&view, name))
     }
 
-    /// The groups whose level holds on every repository, as far as the caller may read their ACLs.
     pub fn list_unscoped_groups(&self, query: &ListQuery) -> Result<Page<GroupSummary>> {
-        let view = self.read(needs::signed_in())?;
-        let page = view.directory.groups().page(query, |group, search| {
-            group.acl.as_ref().is_some_and(|acl| *acl.scope() == Scope::All)
-                && search.finds(&group.name)
-                && view.allows(needs::read_acl(&group.name))
-        });
-        Ok(page.map(|group| groups::summarize(&view, group)))
+        self.on_this_thread().list_unscoped_groups(query)
     }
 
     /// Adds all of `names` or none. Returns those that were not known yet.

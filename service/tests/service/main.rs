@@ -1,5 +1,6 @@
 //! Runs on SQLite, or on PostgreSQL when `TEST_POSTGRES_URL` is set. Every test has a database of its own.
 #![cfg(test)]
+#![expect(clippy::disallowed_methods, reason = "a test holds up nobody")]
 
 mod activity;
 mod analysis;
