@@ -14,7 +14,7 @@ pub use picker::Picker;
 pub use policy_editor::PolicyEditor;
 use serde::{Deserialize, Serialize};
 
-/// One of the islands, with all that it needs to render.
+/// A widget without the island around it, for a caller that renders and hydrates it by itself.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub enum Widget {
     Palette,
@@ -63,4 +63,23 @@ fn until_cleanup(view: impl FnOnce() -> AnyView + Send + 'static) -> AnyView {
         view.take().map(untrack)
     };
     view_once.into_any()
+}
+
+#[cfg(all(test, feature = "ssr"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_widget_renders_outside_the_console() {
+        let picker = Picker { chosen: vec!["<ann>".into()], ..Picker::default() };
+        let editor = PolicyEditor { document: "{}".into(), stored: None, starts_in_json: true, is_invalid: false };
+        for (widget, expected) in [
+            (Widget::Palette, "Jump to"),
+            (Widget::Picker(picker), "Remove &lt;ann&gt;"),
+            (Widget::PolicyEditor(editor), "{}</textarea>"),
+        ] {
+            let html = Owner::new().with(|| widget.view().to_html());
+            assert!(html.contains(expected), "{html}");
+        }
+    }
 }
