@@ -1,9 +1,11 @@
 //! A catalog describes one system as data: its actions, kinds of resource, roles and preconfigured policies.
 
+mod kind;
 mod roles;
 
 use std::sync::LazyLock;
 
+pub use kind::{Kind, Part, REPOSITORY};
 pub use roles::{Assignment, BuiltInRole, DefaultGrant, Filters, Holders, RoleManagement};
 
 use serde::Deserialize;
@@ -13,9 +15,6 @@ use crate::{
     statement_draft::StatementDraft,
     text::{capitalize, split_at_colon, without_region},
 };
-
-/// The placeholder for a repository's name in templates.
-pub const REPOSITORY: &str = "{repository}";
 
 pub fn lakefs() -> &'static Catalog {
     // The tests load this file. Were it unreadable, the empty catalog would refuse every statement.
@@ -136,83 +135,6 @@ impl Catalog {
     /// The kinds of resource that `action` is checked on, the usual one first.
     pub fn kinds_of<'a>(&'a self, action: &'a Action) -> impl Iterator<Item = &'a Kind> {
         action.on.iter().filter_map(|name| self.kind_named(name))
-    }
-}
-
-#[derive(Debug, Clone, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Kind {
-    pub name: String,
-    /// How to say it, with the template's placeholders.
-    pub words: String,
-    /// `{name}` stands for one path segment, and `{name...}` for the rest of the path.
-    pub template: String,
-    pub noun: String,
-    pub parent: Option<String>,
-    /// The action whose holders manage the grants on such a resource.
-    pub delegated_by: Option<String>,
-    /// An action that shows those grants without managing them.
-    pub grants_shown_by: Option<String>,
-    /// The action on the parent that tells the names of these.
-    pub listed_by: Option<String>,
-    /// Makes this an organization, and is the action whose holders manage its service accounts.
-    pub accounts_managed_by: Option<String>,
-}
-
-/// A piece of a [`Kind`]'s template.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Part<'a> {
-    Text(&'a str),
-    Segment(&'a str),
-    Rest(&'a str),
-}
-
-impl Kind {
-    pub fn is_in_repository(&self) -> bool {
-        self.template.contains(REPOSITORY)
-    }
-
-    pub fn parts(&self) -> impl Iterator<Item = Part<'_>> {
-        self.template.split(['{', '}']).enumerate().map(|(index, piece)| match piece.strip_suffix("...") {
-            _ if index % 2 == 0 => Part::Text(piece),
-            Some(name) => Part::Rest(name),
-            None => Part::Segment(piece),
-        })
-    }
-
-    pub fn placeholders(&self) -> impl Iterator<Item = &str> {
-        self.parts().filter_map(|part| match part {
-            Part::Text(_) => None,
-            Part::Segment(name) | Part::Rest(name) => Some(name),
-        })
-    }
-
-    /// Each placeholder with what stands for it in `text`, if that fits the template.
-    pub fn values_in<'a>(&self, text: &'a str) -> Option<Vec<(&str, &'a str)>> {
-        let (mut rest, mut values) = (text, Vec::new());
-        for part in self.parts() {
-            let (name, length) = match part {
-                Part::Text(text) => {
-                    rest = rest.strip_prefix(text)?;
-                    continue;
-                }
-                Part::Segment(name) => (name, rest.find('/').unwrap_or(rest.len())),
-                Part::Rest(name) => (name, rest.len()),
-            };
-            let (value, after) = rest.split_at_checked(length)?;
-            values.push((name, value));
-            rest = after;
-        }
-        rest.is_empty().then_some(values)
-    }
-
-    /// The template with each placeholder replaced by `value(name)`.
-    pub fn fill<'a>(&self, value: impl Fn(&str) -> &'a str) -> String {
-        let piece = |part| match part {
-            Part::Text(text) => text,
-            Part::Segment(name) | Part::Rest(name) => value(name),
-        };
-        self.parts().map(piece).collect()
     }
 }
 

@@ -198,3 +198,15 @@ fn many_folders_at_once_and_a_deny_that_many_have_already_can_be_told() {
     let (sentences, steps) = preview(&before, &attach_to_all(&[deny("fs:*", "sales/object/*/private/*")]));
     assert!(sentences[0].starts_with("3000 people lose") && steps < 10_000_000, "{steps} {sentences:?}");
 }
+
+#[test]
+fn a_key_for_someone_with_hundreds_of_expiries_takes_one_look_at_each_thing_that_they_hold() {
+    let mut changes = [holder("caller", &[allow("fs:*", "*")]), vec![user("ann", false)]].concat();
+    for (end, text) in (1..).zip(numbered("team", 500)) {
+        changes.extend([group(&text, None), policy(&text, &[allow("fs:Read*", &text)]), on_group(&text, &text, true)]);
+        changes.extend([member(&text, "ann", true), until(&text, "ann", end)]);
+    }
+    let directory = directory(&[changes]);
+    let (answer, steps) = counted(|budget| analysis::check_takeover(&name("caller"), &name("ann"), &directory, budget));
+    assert!(answer.is_ok() && steps < 500 * 20, "{answer:?} {steps}");
+}

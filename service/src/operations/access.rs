@@ -41,11 +41,11 @@ pub enum HeldSource {
 
 impl Heavy {
     pub fn access_of(&self, user: &str) -> Result<Access> {
-        describe(self, &*self.read(needs::read_user(user))?, user)
+        describe(self, &*self.read(needs::read_user(user))?, user, Reach::MOST_PLACES)
     }
 
     pub fn own_access(&self) -> Result<Access> {
-        describe(self, &*self.read(needs::signed_in())?, self.own_name()?)
+        describe(self, &*self.read(needs::signed_in())?, self.own_name()?, Reach::MOST_PLACES)
     }
 }
 
@@ -58,6 +58,12 @@ impl Actor {
         self.on_this_thread().own_access()
     }
 
+    /// As [`Heavy::access_of`], for a reader who has no use for a row about each repository.
+    pub async fn holdings_of(&self, user: &str) -> Result<Access> {
+        let user = user.to_owned();
+        self.heavy(move |heavy| describe(heavy, &*heavy.read(needs::read_user(&user))?, &user, 0)).await
+    }
+
     /// Whether the caller may perform `action` on anything at all, so that a console can leave out useless buttons.
     pub fn may_ever(&self, action: &str) -> bool {
         if needs::is_about_policies(action) && !self.has_policies() {
@@ -68,7 +74,7 @@ impl Actor {
     }
 }
 
-fn describe(heavy: &Heavy, snapshot: &Snapshot, user: &str) -> Result<Access> {
+fn describe(heavy: &Heavy, snapshot: &Snapshot, user: &str, most_places: usize) -> Result<Access> {
     let (directory, user) = (&snapshot.directory, snapshot.user(user)?);
     let (mut held, mut policies) = (Vec::new(), BTreeMap::new());
     for holding in directory.holdings(&user.name) {
@@ -90,7 +96,7 @@ fn describe(heavy: &Heavy, snapshot: &Snapshot, user: &str) -> Result<Access> {
     held.extend(policies.into_values());
     let groups = directory.groups_of(&user.name).into_iter().filter_map(|name| directory.groups().get(&name));
     let mut reach =
-        Reach::of_first(Reach::MOST_PLACES, &user.name, directory.statements_of(&user.name), &mut heavy.whole_budget());
+        Reach::of_first(most_places, &user.name, directory.statements_of(&user.name), &mut heavy.whole_budget());
     reach.systems.retain(|system, _| directory.is_on(system));
     Ok(Access {
         is_administrator: directory.is_administrator(&user.name),

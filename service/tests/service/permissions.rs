@@ -77,6 +77,7 @@ fn operations() -> Vec<Operation> {
         actor.who_can_csv(Subject::Groups, "sales").await => ListGroups "*" => "";
         actor.matrix(&all(), &all()).await => ListGroups "*" => "";
         actor.matrix_csv().await => ListGroups "*" => "";
+        actor.holdings_of("ann").await => ReadUser "user/ann" => "";
         actor.export_reach("ann").await => ReadUser "user/ann" => "";
         actor.export_who_can(Subject::Users, "sales").await => ListUsers "*" => "";
         actor.export_matrix().await => ListGroups "*" => "";

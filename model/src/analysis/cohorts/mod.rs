@@ -8,6 +8,8 @@ mod lifted;
 mod many;
 mod people;
 
+use std::collections::hash_map::Entry;
+
 use foldhash::{HashMap, HashSet};
 use people::{Crowd, Member};
 pub use people::{List, People, statements_in};
@@ -99,21 +101,23 @@ impl<'a> Case<'a> {
         if case.widening.is_empty() {
             return Ok(case);
         }
+        case.persons.reserve_exact(crowd.members.len());
         let mut of_lists: HashMap<usize, SmallVec<[usize; 4]>> = HashMap::default();
         for Member { name, kept } in &crowd.members {
             budget.spend(1 + kept.len())?;
             let mut held = SmallVec::new();
-            for number in kept {
-                if let Some(known) = of_lists.get(number) {
-                    held.extend_from_slice(known);
-                } else if let Some(list) = all.kept.values().get(*number) {
-                    let found = case.bearings_in(*list, budget)?;
-                    held.extend_from_slice(&found);
-                    of_lists.insert(*number, found);
+            for &number in kept {
+                let bearings = match (of_lists.entry(number), all.kept.values().get(number)) {
+                    (Entry::Occupied(known), _) => known.into_mut(),
+                    (Entry::Vacant(new), Some(list)) => new.insert(case.bearings_in(*list, budget)?),
+                    (Entry::Vacant(_), None) => continue,
+                };
+                for bearing in bearings {
+                    if let Err(position) = held.binary_search(bearing) {
+                        held.insert(position, *bearing);
+                    }
                 }
             }
-            held.sort_unstable();
-            held.dedup();
             case.persons.push(Person { name, held });
         }
         Ok(case)

@@ -102,7 +102,7 @@ impl<'a> People<'a> {
     pub(super) fn list_by_list(&self, budget: &mut Budget) -> Result<Self, CannotTell> {
         let mut split = Self { kept: self.kept.clone(), ..Self::default() };
         for Crowd { added, removed, members } in &self.crowds {
-            budget.spend(members.len() * (1 + added.len()) * (1 + added.len() + removed.len()))?;
+            budget.spend(members.len() + added.len() + removed.len())?;
             if removed.iter().any(|list| list.with(Effect::Deny).next().is_some()) {
                 members.iter().for_each(|member| split.join(added.clone(), removed.clone(), member.clone()));
                 continue;
@@ -111,6 +111,7 @@ impl<'a> People<'a> {
             let limits = Vec::from_iter(denies.chain(removed.iter().copied()).map(|list| split.kept.number_of(list)));
             for list in added.iter().filter(|list| list.with(Effect::Allow).next().is_some()) {
                 for Member { name, kept } in members {
+                    budget.spend(1 + kept.len() + limits.len())?;
                     split.join(smallvec![*list], Lists::new(), Member { name, kept: [&kept[..], &limits].concat() });
                 }
             }

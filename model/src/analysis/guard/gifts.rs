@@ -20,6 +20,13 @@ pub struct Gift<'a> {
     pub old: List<'a>,
 }
 
+impl<'a> Gift<'a> {
+    /// In the place of nothing.
+    pub fn of(statements: &'a [Statement]) -> Self {
+        Self { new: List(statements), old: List(&[]) }
+    }
+}
+
 /// Every system must be on in both directories. `None` if `changes` can also prolong what they do not name.
 pub fn gifts<'a>(before: &'a Directory, after: &'a Directory, changes: &'a [Change]) -> Option<Vec<Gift<'a>>> {
     let mut gifts = Gifts { before, after, found: Vec::new(), seen: HashSet::default() };

@@ -55,7 +55,13 @@ impl<'a> Giver<'a> {
     }
 
     /// Whether she holds, for good, all that `gifts` can give to anyone. In doubt she does not.
-    pub fn covers(&self, gifts: &[Gift], budget: &mut Budget) -> Result<bool, CannotTell> {
+    ///
+    /// Leaves at least half of the budget for a closer look.
+    pub fn covers(&self, gifts: &[Gift], budget: &mut Budget) -> bool {
+        budget.capped(budget.steps_left() / 2, |budget| self.try_to_cover(gifts, budget)) == Ok(true)
+    }
+
+    fn try_to_cover(&self, gifts: &[Gift], budget: &mut Budget) -> Result<bool, CannotTell> {
         let held = self.held.throughout(&(NOW..NEVER));
         let (rules, own_keys) =
             (Rules::new(self.name, held.iter().copied(), budget), own_key_statements(self.name, &held));

@@ -10,7 +10,7 @@
 //! Nothing may be prepared for later. So every check takes all systems to be on, for the caller too, and is repeated
 //! after each expiry.
 //!
-//! A caller who holds all that a change adds passes at once (see [`gifts`]). Only otherwise are its people looked at.
+//! A caller who holds all that a change adds passes at once. Only otherwise are its people looked at.
 
 mod gifts;
 mod giver;
@@ -19,6 +19,7 @@ mod timeline;
 
 use std::{collections::BTreeSet, sync::Arc};
 
+use gifts::{Gift, gifts};
 use giver::{Gainer, Gainers, Giver};
 pub use refusal::{Escalation, Refusal};
 use timeline::Timeline;
@@ -82,9 +83,14 @@ pub fn check_holders(
 /// Whether `caller` holds all that `user` does, enabled or not, and so may make a key or a password for them.
 pub fn check_takeover(caller: &Name, user: &Name, directory: &Directory, budget: &mut Budget) -> Result<(), Refusal> {
     let directory = &all_on(directory);
+    let giver = Giver::new(caller, directory, "that user holds");
+    let all_held = Vec::from_iter(directory.holdings(user).map(|holding| Gift::of(holding.statements)));
+    if giver.covers(&all_held, budget) {
+        return Ok(());
+    }
     let each = &[Gainer { name: user, giving: Timeline::of_user(directory, user), baseline: Timeline::default() }];
     let gainers = Gainers { each, are_anyone: false, holdings_of: &|user| directory.holdings(user).collect() };
-    Giver::new(caller, directory, "that user holds").check_now_and_later(&gainers, budget)
+    giver.check_now_and_later(&gainers, budget)
 }
 
 /// Whether `caller` holds all that the `statements` of a role allow, whether or not anybody has that role.
@@ -100,14 +106,10 @@ pub fn check_statements(
     Giver::new(caller, &all_on(directory), "the role has").check_now(&gainers, budget)
 }
 
-/// Leaves at least half of the budget for a closer look.
 fn covers_all(giver: &Giver, outlook: &Outlook, changes: &[Change], budget: &mut Budget) -> bool {
-    budget.capped(budget.steps_left() / 2, |budget| {
-        let may_try = outlook.was_off.is_empty() && budget.spend(changes.len()).is_ok();
-        may_try
-            && gifts::gifts(&outlook.before, &outlook.after, changes)
-                .is_some_and(|gifts| giver.covers(&gifts, budget) == Ok(true))
-    })
+    outlook.was_off.is_empty()
+        && budget.spend(changes.len()).is_ok()
+        && gifts(&outlook.before, &outlook.after, changes).is_some_and(|gifts| giver.covers(&gifts, budget))
 }
 
 /// The grants that are judged by themselves. What else their holder has does not reach every user whom they do.

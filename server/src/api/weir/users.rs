@@ -157,7 +157,7 @@ impl From<weir_service::Access> for Access {
 }
 
 pub async fn access(Caller(actor): Caller, Path([user]): Path<1>) -> Result<Json<Access>> {
-    Ok(Json(actor.heavy(move |heavy| heavy.access_of(&user)).await?.into()))
+    Ok(Json(actor.holdings_of(&user).await?.into()))
 }
 
 #[derive(Serialize, JsonSchema)]
