@@ -15,10 +15,6 @@ use workload::{Question, Workload};
 
 const ROUNDS: usize = 9;
 
-/// As in the server.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 fn main() -> Result<()> {
     if std::env::args().nth(1).is_some_and(|flag| flag == "--serve") {
         return bare_server::run();

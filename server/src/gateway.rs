@@ -17,7 +17,7 @@ use weir_service::{KeyPair, Service};
 
 use crate::{
     background, cli, environment,
-    http::{self, AccessLog, Connections, Front, Surroundings, Tls},
+    http::{self, AccessLog, Connections, Front, Surroundings, Tls, Workers},
 };
 
 const LEARN_REPOSITORIES_EVERY: Duration = Duration::from_secs(30);
@@ -65,7 +65,8 @@ impl Listening {
         let user_api = http::user_api(service, site, surroundings.clone());
         let gateway = Gateway::new(service.clone(), settings, user_api, http::crypto_provider())?;
         let front = Front { gateway, surroundings: surroundings.clone(), public_url: options.public_url, access_log };
-        Ok(Running { address, listener, tls, front: Arc::new(front), url, upstream })
+        let workers = Workers::one_for_each_core("weir-gateway").context("cannot start the gateway's threads")?;
+        Ok(Running { address, listener, tls, workers, front: Arc::new(front), url, upstream })
     }
 }
 
@@ -73,6 +74,7 @@ pub struct Running {
     pub address: SocketAddr,
     listener: TcpListener,
     tls: Option<Tls>,
+    workers: Workers,
     front: Arc<Front>,
     url: String,
     upstream: String,
@@ -92,11 +94,11 @@ impl Running {
     }
 
     pub async fn serve(self, stop: impl Future<Output = ()>) {
-        let Self { listener, tls, front, .. } = self;
+        let Self { listener, tls, workers, front, .. } = self;
         let (client_timeout, answering) = (front.surroundings.client_timeout, front.clone());
         let service = hyper::service::service_fn(move |request| answering.clone().answer(request));
         let connections =
-            Connections { service, tls, client_timeout, stall_timeout: LONGEST_STALL.max(client_timeout) };
+            Connections { service, tls, workers, client_timeout, stall_timeout: LONGEST_STALL.max(client_timeout) };
         tokio::select! {
             () = connections.serve(listener, stop) => {}
             () = learn_repositories(&front.gateway) => {}

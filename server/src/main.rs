@@ -22,10 +22,6 @@ use std::process::ExitCode;
 use clap::CommandFactory;
 use cli::{Admin, Audit, Cli, Command, Migrate, Policy};
 
-/// The system's allocator is slow to free on one thread what another took, as a request does all the time.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 #[tokio::main]
 async fn main() -> ExitCode {
     let command = Cli::read().command;

@@ -17,7 +17,7 @@ use crate::{
     demo::Demo,
     environment,
     gateway::Listening,
-    http::{self, Connections, Metrics, Surroundings, Tls, local_origin},
+    http::{self, Connections, Metrics, Surroundings, Tls, Workers, local_origin},
     signals,
     store::{self, IfMissing},
 };
@@ -68,6 +68,7 @@ pub async fn run(options: Serve) -> Result<()> {
     let console = Connections {
         service: TowerToHyperService::new(router),
         tls: tls.clone(),
+        workers: Workers::shared(),
         client_timeout,
         stall_timeout: client_timeout,
     };

@@ -16,7 +16,7 @@ use tokio::{
 };
 use tokio_io_timeout::TimeoutStream;
 
-use super::Tls;
+use super::{Tls, Workers};
 
 /// Further ones wait in the kernel's queue.
 const MAX_CONNECTIONS: usize = 4096;
@@ -28,6 +28,7 @@ const PAUSE_AFTER_FAILURE: Duration = Duration::from_millis(100);
 pub struct Connections<S> {
     pub service: S,
     pub tls: Option<Tls>,
+    pub workers: Workers,
     /// For a handshake, and for the next request's headers.
     pub client_timeout: Duration,
     /// For taking in a part of an answer.
@@ -46,16 +47,17 @@ where
     pub async fn serve(self, listener: TcpListener, stop: impl Future<Output = ()>) {
         let (graceful, places, mut stop) =
             (GracefulShutdown::new(), Arc::new(Semaphore::new(MAX_CONNECTIONS)), pin!(stop));
-        loop {
+        for worker in self.workers.in_turn() {
             let next = async { (places.clone().acquire_owned().await, listener.accept().await) };
             let (place, accepted) = tokio::select! {
                 next = next => next,
                 () = &mut stop => break,
             };
-            match accepted {
+            // Handed over unregistered, so that the socket wakes the worker that serves it.
+            match accepted.and_then(|(stream, peer)| Ok((stream.into_std()?, peer))) {
                 Ok((stream, peer)) => {
                     let (this, watcher) = (self.clone(), graceful.watcher());
-                    tokio::spawn(async move {
+                    worker.spawn(async move {
                         this.open(stream, peer, watcher).await;
                         drop(place);
                     });
@@ -73,7 +75,8 @@ where
         }
     }
 
-    async fn open(self, stream: TcpStream, peer: SocketAddr, watcher: Watcher) {
+    async fn open(self, stream: std::net::TcpStream, peer: SocketAddr, watcher: Watcher) {
+        let Ok(stream) = TcpStream::from_std(stream) else { return };
         // Without this, each small response waits some 40 ms for an acknowledgement.
         _ = stream.set_nodelay(true);
         let mut stream = TimeoutStream::new(stream);

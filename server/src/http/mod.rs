@@ -11,6 +11,7 @@ mod layers;
 mod metrics;
 mod secure_cookies;
 mod tls;
+mod workers;
 
 use std::sync::Arc;
 
@@ -32,6 +33,7 @@ pub use tls::{Tls, crypto_provider};
 use tower_sessions::{Expiry, SessionManagerLayer, cookie::SameSite};
 use weir_app::{GatewaySite, Site};
 use weir_service::{SESSION_LIFETIME_SECONDS, Service};
+pub use workers::Workers;
 
 use crate::{api, assets};
 
