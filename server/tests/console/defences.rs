@@ -111,6 +111,18 @@ async fn a_page_that_shows_a_secret_is_never_compressed() {
 }
 
 #[tokio::test]
+async fn pages_are_compressed_unless_they_show_a_secret() {
+    let server = Server::start().await;
+    let admin = server.admin().await;
+    let ask = |method, path| admin.request(method, path).header("accept-encoding", "gzip");
+    let list = admin.send(ask(reqwest::Method::GET, "/users/admin/keys")).await.expect(200);
+    assert_eq!((list.header("content-encoding"), list.header("vary")), ("gzip", "accept-encoding"));
+    let new_key = ask(reqwest::Method::POST, "/users/admin/keys/new").header("sec-fetch-site", "same-origin");
+    let new_key = new_key.form(&[("expires", "never")]);
+    assert_eq!(admin.send(new_key).await.expect(200).says("secret_access_key").header("content-encoding"), "");
+}
+
+#[tokio::test]
 async fn no_page_has_an_inline_script() {
     let server = Server::start().await;
     let admin = server.admin().await;
