@@ -6,7 +6,7 @@ use axum::{
     http::{StatusCode, header::CONTENT_TYPE},
     response::{IntoResponse, Response},
 };
-use futures_util::Stream;
+use futures_util::{Stream, StreamExt, stream};
 use serde::Serialize;
 use weir_service::AuditFormat;
 
@@ -34,4 +34,19 @@ impl IntoResponse for File {
     fn into_response(self) -> Response {
         ([(CONTENT_TYPE, self.media_type)], self.body).into_response()
     }
+}
+
+/// A small file is sent whole, with its length. A larger one is made as it is read.
+pub async fn body_of(
+    pieces: impl Stream<Item = weir_service::Result<String>> + Send + 'static,
+) -> weir_service::Result<Body> {
+    const SMALL_BYTES: usize = 16 * 1024;
+    let (mut pieces, mut start) = (Box::pin(pieces), String::new());
+    while start.len() < SMALL_BYTES {
+        match pieces.next().await {
+            Some(piece) => start += &piece?,
+            None => return Ok(start.into()),
+        }
+    }
+    Ok(Body::from_stream(stream::iter([Ok(start)]).chain(pieces)))
 }

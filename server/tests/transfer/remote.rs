@@ -31,6 +31,7 @@ async fn flaky_proxy(origin: String, edit: fn(String) -> String) -> String {
             browser.send(browser.request(reqwest::Method::GET, &target).headers(request.headers().clone())).await;
         answer.headers.remove("server");
         answer.headers.remove("content-length");
+        answer.headers.remove("transfer-encoding");
         (StatusCode::from_u16(answer.status).unwrap(), answer.headers, edit(answer.body))
     };
     let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();

@@ -13,11 +13,11 @@ use weir_service::{
 use crate::api::{
     Result,
     extract::{Body, Caller, Query, Upload},
-    reply::File,
+    reply::{File, body_of},
 };
 
 pub async fn export(Caller(actor): Caller) -> Result<File> {
-    Ok(File { media_type: "application/json", body: axum::body::Body::from_stream(actor.export_in_pieces().await?) })
+    Ok(File { media_type: "application/json", body: body_of(actor.export_in_pieces().await?).await? })
 }
 
 #[derive(Deserialize, JsonSchema)]
