@@ -30,6 +30,17 @@ test("the policy editor shows who would gain and lose while one types", async ({
   await admin.expectAccessible();
 });
 
+test("the editor's button stays where it is while the preview arrives", async ({ admin }) => {
+  await admin.page.setViewportSize({ width: 1280, height: 1100 });
+  const { preview } = await openEditor(admin, "ProtectSalesMain");
+  await admin.press("JSON");
+  const review = admin.page.getByRole("button", { name: "Review" });
+  const before = await review.boundingBox();
+  await admin.field("Policy JSON").fill(denying("fs:ReadObject"));
+  await expect(preview).toContainText("sales-engineer loses the right to read objects");
+  expect(await review.boundingBox()).toEqual(before);
+});
+
 test("the preview waits for a pause in typing, and drops an answer about an earlier draft", async ({ admin }) => {
   const { page } = admin;
   await page.clock.install();
