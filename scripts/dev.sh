@@ -9,9 +9,10 @@ sources() {
     find model migrations service gateway app frontend server style -name tests -prune -o -type f ! -name '.*' -print
 }
 
-# entr ends with 2 when a file is added or removed, and is then given the new list.
+# entr ends with 2 when a folder changes, and with 1 when a file has gone. It is then given the new list.
 while true; do
-    sources | entr -ddnr cargo run --locked --bin weir -- serve "$@"
+    watched=$(sources)
+    entr -ddnr cargo run --locked --bin weir -- serve "$@" <<<"$watched"
     status=$?
-    ((status == 2)) || exit "$status"
+    ((status == 2)) || [[ $status == 1 && $(sources) != "$watched" ]] || exit "$status"
 done
