@@ -17,7 +17,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 from report import compare, row
-from server import Server, basic, rate
+from server import Server, basic, rate, write_requests
 from workload import key_of
 
 REPLAYED, ROUNDS, TRANSFER_ROUNDS, AT_ONCE = 20_000, 15, 7, 16
@@ -121,13 +121,14 @@ def small_requests(server: Server, work: Path) -> None:
     def s3(key: Key, repository: str, path: str) -> tuple[str, dict[str, str]]:
         return f"/{repository}/main/{path}", signed(key, "GET", f"/{repository}/main/{path}")
 
+    def get(target: str, headers: dict[str, str]) -> str:
+        lines = "".join(f"{name}: {value}\r\n" for name, value in headers.items())
+        return f"GET {target} HTTP/1.1\r\n{lines}\r\n"
+
     reads, file = allowed(work, "fs:ReadObject"), work / "gateway-requests"
     with nginx(work, TRIVIAL, "1") as upstream, both_in_front_of(upstream, server, work) as addresses:
         for what, build, least in [("small REST requests", rest, 80), ("small S3 requests", s3, 60)]:
-            with file.open("w", newline="") as requests:
-                for target, headers in (build(*read) for read in reads):
-                    lines = "".join(f"{name}: {value}\r\n" for name, value in headers.items())
-                    requests.write(f"GET {target} HTTP/1.1\r\n{lines}\r\n\0")
+            write_requests(file, (get(*build(*read)) for read in reads))
             rounds = [[rate(f"http://{one}", file, 1, turn / ROUNDS) for one in addresses] for turn in range(ROUNDS)]
             compare(f"Gateway: {what}, against nginx", rounds, "/s", least)
 

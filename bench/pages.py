@@ -13,7 +13,7 @@ from typing import Any
 
 from company import REPOSITORY, USERS, folder_policy
 from report import row
-from server import Caller, Server, evaluation, slowest_percent
+from server import Caller, Server, evaluation, slowest_percent, write_requests
 from workload import key_of, user_name
 
 TIMINGS, LONGEST_TIMING_SECONDS, CALLERS, ROUNDS = 15, 3, 4, 5
@@ -122,9 +122,7 @@ def repeated(jobs: list[Job], callers: dict[str, Caller]) -> Iterator[None]:
 
 def right_of_way(server: Server, callers: dict[str, Caller], heaviest: list[Job], file: Path) -> None:
     questions = ({"user": user_name(one), "action": "fs:ReadObject", "resource": OBJECT} for one in range(1, USERS))
-    file.write_text(
-        "".join(f"{evaluation(key_of(one), asked)}\0" for one, asked in enumerate(questions, 1)), newline=""
-    )
+    write_requests(file, (evaluation(key_of(one), asked) for one, asked in enumerate(questions, 1)))
 
     def beside(jobs: list[Job]) -> float:
         with repeated(jobs, callers):

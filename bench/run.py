@@ -15,7 +15,7 @@ import company
 import gateway
 import pages
 from report import HEAD, compare, row
-from server import TOKEN, Server, evaluation, rate
+from server import TOKEN, Server, evaluation, rate, write_requests
 from workload import USERS_PER_GROUP, Workload, key_of, user_name
 
 SIZES = {"small": 100, "large": 100_000, "tenfold": 1_000_000}
@@ -41,11 +41,6 @@ def bare_server(binaries: Path) -> Iterator[str]:
             yield next(iter(process.stdout or [])).strip()
         finally:
             process.terminate()
-
-
-def write_requests(file: Path, requests: Iterable[str]) -> Path:
-    file.write_bytes("".join(f"{request}\0" for request in requests).encode())
-    return file
 
 
 def in_turns(*loads: tuple[str, Path]) -> list[list[float]]:

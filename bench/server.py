@@ -7,6 +7,7 @@ import os
 import re
 import subprocess
 import time
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
@@ -111,6 +112,11 @@ class Server:
     def megabytes(self) -> float:
         kibibytes = subprocess.check_output(["ps", "-o", "rss=", "-p", str(self.process.pid)])
         return int(kibibytes) * 1024 / 1e6
+
+
+def write_requests(file: Path, requests: Iterable[str]) -> Path:
+    file.write_bytes("".join(f"{request}\0" for request in requests).encode())
+    return file
 
 
 def run_wrk(url: str, requests: Path, seconds: int, begin: float, connections: int) -> str:
